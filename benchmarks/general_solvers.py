@@ -13,11 +13,11 @@ import warnings
 import numpy as np
 
 from benchmarks.references import REFERENCES, data_folder
-from submodrank_cli.algorithms.incumbent import Incumbent
-from submodrank_cli.algorithms.ranking import Ranker
-from submodrank_cli.budget import Budget, available_cores
 from submodrank_cli.model.problem import prepare
-from submodrank_cli.model.reduction import reduce
+from submodrank_cli.ranking.ranker import Ranker
+from submodrank_cli.reduction.incumbent import Incumbent
+from submodrank_cli.reduction.reduced import reduce
+from submodrank_cli.support.allowance import Allowance, available_cores
 
 _MOST_NONZEROS = 10_000_000
 
@@ -29,7 +29,7 @@ class TimeIndexed:
     """
 
     def __init__(self, name: str) -> None:
-        self.model = reduce(prepare(REFERENCES[name].load(data_folder())), Budget()).model
+        self.model = reduce(prepare(REFERENCES[name].load(data_folder())), Allowance()).model
         ranker = Ranker(self.model)
         ranker.choose()
         self.start = Incumbent(self.model, ranker.picks)

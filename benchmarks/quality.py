@@ -8,7 +8,7 @@ from collections.abc import Iterable
 
 import submodrank_cli as sr
 from benchmarks.references import REFERENCES, data_folder
-from submodrank_cli import jit
+from submodrank_cli.support import jit
 
 SEEDS = (0, 1, 2)
 SHORT, LONG = 5, 30

@@ -15,7 +15,7 @@ from benchmarks.timing import in_turns, row
 from submodrank_cli.model.curves import LINEAR, Curve
 from submodrank_cli.model.instance import FILE_TYPES, RULES, linear_instance
 from submodrank_cli.model.matrix import NO_ENTRIES, Entries, Items, build_matrix
-from submodrank_cli.quantities import Threshold
+from submodrank_cli.support.quantities import Threshold
 
 
 def synthetic(

@@ -10,12 +10,12 @@ from submodrank_cli.version import __version__
 
 if TYPE_CHECKING:
     from submodrank_cli.api import from_arrays, from_dict, load, load_all
-    from submodrank_cli.errors import InputError
     from submodrank_cli.model.instance import Instance
     from submodrank_cli.model.oracle import Witness, check_oracle
-    from submodrank_cli.notices import Note
-    from submodrank_cli.result import Comparison, Result
-    from submodrank_cli.solver import compare, evaluate, solve
+    from submodrank_cli.solving.result import Comparison, Result
+    from submodrank_cli.solving.solver import compare, evaluate, solve
+    from submodrank_cli.support.errors import InputError
+    from submodrank_cli.support.notices import Note
 
 __all__ = [
     "Comparison",
@@ -35,7 +35,15 @@ __all__ = [
     "solve",
 ]
 
-_HOMES = ("errors", "notices", "model.oracle", "model.instance", "result", "solver", "api")
+_HOMES = (
+    "support.errors",
+    "support.notices",
+    "model.oracle",
+    "model.instance",
+    "solving.result",
+    "solving.solver",
+    "api",
+)
 
 
 def __getattr__(name: str) -> Any:

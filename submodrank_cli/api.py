@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 
-from submodrank_cli import limits
-from submodrank_cli.arrays import Floats, run_heads
-from submodrank_cli.errors import InputError, quote
 from submodrank_cli.formats.options import Path, ReadOptions
 from submodrank_cli.formats.reader import Reader
 from submodrank_cli.formats.source import located, shown
 from submodrank_cli.model.instance import Instance, linear_instance
 from submodrank_cli.model.matrix import Entries, by_element
-from submodrank_cli.quantities import parse_id, parse_number, parse_threshold
+from submodrank_cli.support import limits
+from submodrank_cli.support.arrays import Floats, run_heads
+from submodrank_cli.support.errors import InputError, quote
+from submodrank_cli.support.quantities import parse_id, parse_number, parse_threshold
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -23,12 +23,12 @@ if TYPE_CHECKING:
 
 def load_all(path: Path, **options: Unpack[ReadOptions]) -> Iterator[Instance]:
     """Every instance in a file or folder. The keywords are the reading flags; `format` is `--from`."""
-    return (part.read() for part in Reader(options).parts(path))
+    return (part.read() for part in Reader(options).parts([path]))
 
 
 def load(path: Path, **options: Unpack[ReadOptions]) -> Instance:
     """The one instance in a file. The keywords are the reading flags; `format` is `--from`."""
-    part, *others = islice(Reader(options).parts(path), 2)
+    part, *others = islice(Reader(options).parts([path]), 2)
     if others:
         raise InputError(f"{shown(path)} holds several instances; use load_all")
     return part.read()
@@ -40,7 +40,7 @@ def from_dict(data: Mapping[str, Any]) -> Instance:
     A function may also be `{"type": "oracle", "oracle": f}`, where `f` takes a frozenset of element ids
     and returns a number. `elements` must then be listed. The threshold defaults to 1.
     """
-    from submodrank_cli.formats.json_instance import read_document
+    from submodrank_cli.formats.json.document import read_document
 
     document, callables = dict(data), {}
     if isinstance(document.get("functions"), list | tuple):

@@ -5,7 +5,7 @@ import random
 from collections.abc import Callable
 from typing import Any, Literal
 
-from submodrank_cli import limits
+from submodrank_cli.support import limits
 from submodrank_cli.version import FORMAT_VERSION
 
 Kind = Literal[

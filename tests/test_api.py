@@ -110,7 +110,7 @@ def test_searches_and_bounds_with_oracles(monkeypatch):
         optimum = float(Definition(document).optimum(first))
         exact, refine = (sr.solve(instance, algorithm, first=first) for algorithm in ("exact", "refine"))
         with monkeypatch.context() as patch:
-            patch.setattr("submodrank_cli.algorithms.oracle_search.MOST_ELEMENTS", -1)
+            patch.setattr("submodrank_cli.solving.oracle_search.MOST_ELEMENTS", -1)
             adaptive = sr.solve(instance, first=first, bound=True)
         assert exact.optimal and exact.cost == pytest.approx(optimum, rel=1e-12)
         assert adaptive.lower_bound <= optimum * (1 + 1e-12) and exact.cost <= refine.cost * (1 + 1e-12)

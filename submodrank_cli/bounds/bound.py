@@ -2,10 +2,8 @@
 
 from typing import NamedTuple
 
-from submodrank_cli.arrays import Floats
-
-# Costs this close, relatively, differ only by how their sums were rounded.
-ROUNDING = 1e-14
+from submodrank_cli.model.evaluation import ROUNDING
+from submodrank_cli.support.arrays import Floats
 
 
 class Bound(NamedTuple):

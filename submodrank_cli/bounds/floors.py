@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from submodrank_cli.arrays import Floats, suffix_sums, sums
-from submodrank_cli.kernels.cuts import Pieces
-from submodrank_cli.kernels.form import NO_CURVE
-from submodrank_cli.model.reduction import Reduced
+from submodrank_cli.bounds.cut_kernel import Pieces
+from submodrank_cli.model.form_kernel import NO_CURVE
+from submodrank_cli.reduction.reduced import Reduced
+from submodrank_cli.support.arrays import Floats, suffix_sums, sums
 
-_MOST_CELLS = 4096
+_MOST_CELLS = 4096  # beyond this many times, cells widen geometrically, which keeps a certificate cheap
 # What is taken off a certificate, as a share of its terms, for the rounding in their sums.
 _MARGIN = 1e-11
 

@@ -6,14 +6,17 @@ HiGHS only proposes multipliers. The bound is computed from them here, so its to
 import highspy
 import numpy as np
 
-from submodrank_cli.arrays import Floats, Ints, offsets, owners, sums
+from submodrank_cli.bounds.cut_kernel import Pieces
 from submodrank_cli.bounds.floors import Floors
-from submodrank_cli.budget import Budget
-from submodrank_cli.kernels.cuts import Pieces
-from submodrank_cli.kernels.form import ADD, Model
+from submodrank_cli.model.form_kernel import ADD, Model
 from submodrank_cli.model.matrix import item_levels, unpack
+from submodrank_cli.support.allowance import Allowance
+from submodrank_cli.support.arrays import Floats, Ints, offsets, owners, sums
 
-_SLICE_SECONDS = 0.25
+_SLICE_SECONDS = 0.25  # between two looks at the clock and at Ctrl-C
+# The factor between the times that are solved, pass by pass. A cut is good for nearby times too.
+_COARSE, _FINE, _FINEST = 1.5, 1.1, 1.01
+_ALL_CELLS = 1000  # with fewer cells than this, the last pass solves each
 
 
 def _ranges(starts: Ints, keys: Ints) -> tuple[Ints, Ints]:
@@ -76,12 +79,12 @@ class CoverageProgram:
         )
         return highs
 
-    def solve(self, time: float, budget: Budget) -> tuple[Floats, Floats] | None:
+    def solve(self, time: float, allowance: Allowance) -> tuple[Floats, Floats] | None:
         """(constant per piece, price per element) of a cut that holds for all times; None without a solution."""
         highs, m, n, pieces = self._highs, self._m, self._n, self._pieces
         highs.changeRowBounds(self._rows, -np.inf, time)
         highs.changeColsBounds(n, np.arange(m, m + n, dtype=np.int32), np.zeros(n), (pieces.earliest <= time) * 1.0)
-        while not budget.spent():
+        while not allowance.spent():
             highs.setOptionValue("time_limit", highs.getRunTime() + _SLICE_SECONDS)  # its clock adds up all runs
             highs.run()
             if highs.getModelStatus() != highspy.HighsModelStatus.kTimeLimit:
@@ -100,16 +103,16 @@ class CoverageProgram:
         return pieces.weight - multiplier[:n] * (1 - share), worth[:m]
 
 
-def solve_prefixes(model: Model, pieces: Pieces, floors: Floors, ceilings: Floats, budget: Budget) -> None:
+def solve_prefixes(model: Model, pieces: Pieces, floors: Floors, ceilings: Floats, allowance: Allowance) -> None:
     """Solve where a floor is below the known order's `ceilings`: at sparse times first, then between them."""
     program = CoverageProgram(model, pieces)
     solved = np.zeros(len(floors.times), bool)
-    for growth in (1.5, 1.1, 1.0 if len(solved) < 1000 else 1.01):
+    for growth in (_COARSE, _FINE, 1.0 if len(solved) < _ALL_CELLS else _FINEST):
         last = 0.0
         for cell, time in enumerate(floors.times.tolist()):
             if solved[cell] or time <= last * growth or floors.heights[cell] >= ceilings[cell]:
                 continue
-            if (cut := program.solve(time, budget)) is None:
+            if (cut := program.solve(time, allowance)) is None:
                 return
             floors.certify(*cut)
             solved[cell], last = True, time

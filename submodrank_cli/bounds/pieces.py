@@ -5,14 +5,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from submodrank_cli import jit
-from submodrank_cli.arrays import Floats, Ints, owners
-from submodrank_cli.kernels.cuts import Pieces, earliest_times
-from submodrank_cli.kernels.form import REACHED, Model
+from submodrank_cli.bounds.cut_kernel import Pieces, earliest_times
 from submodrank_cli.model.curves import Curve
+from submodrank_cli.model.form_kernel import REACHED, Model
 from submodrank_cli.model.matrix import size
+from submodrank_cli.support import jit
+from submodrank_cli.support.arrays import Floats, Ints, owners
 
-_MOST_PIECES = 4
+_MOST_PIECES = 4  # per curve; each costs as much as a function, and more add little area
 
 
 def _ramps(curve: Curve) -> list[tuple[float, float]]:

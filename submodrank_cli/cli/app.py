@@ -8,23 +8,12 @@ from importlib import import_module
 from typing import Annotated, Any
 
 import typer
-from typer.core import TyperCommand
 
-from submodrank_cli.errors import InputError
+from submodrank_cli.cli.help import PlainCommand, PlainGroup
+from submodrank_cli.support.errors import InputError
 from submodrank_cli.version import __version__
 
 COMMANDS = ("solve", "evaluate", "compare", "explain", "validate", "convert", "generate", "schema")
-
-
-class _LeanCommand(TyperCommand):
-    """typer builds a validator for every option, even one that is absent, and a small run would feel that."""
-
-    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        given = {argument.partition("=")[0] for argument in args if argument.startswith("-")} - {"-"}
-        # Help, and the suggestions for a misspelt flag, need them all.
-        if given <= {flag for option in self.params for flag in option.opts}:
-            self.params = [p for p in self.params if p.required or p.default is not None or given & set(p.opts)]
-        return super().parse_args(ctx, args)
 
 
 def _print_version(wanted: bool) -> None:
@@ -36,7 +25,7 @@ def _print_version(wanted: bool) -> None:
 def _overview(
     version: Annotated[
         bool,
-        typer.Option("--version", metavar="", help="Show the version.", callback=_print_version, is_eager=True),
+        typer.Option("--version", help="Show the version.", callback=_print_version, is_eager=True),
     ] = False,
 ) -> None:
     """\b
@@ -73,7 +62,7 @@ def _ending_cleanly(command: Callable[..., None]) -> Callable[..., None]:
 def build_app(arguments: Sequence[str] = ()) -> typer.Typer:
     """If the first argument names a command, only that one is imported and built."""
     app = typer.Typer(
-        add_completion=False,
+        cls=PlainGroup,
         no_args_is_help=True,
         pretty_exceptions_enable=False,
         context_settings={"help_option_names": ["-h", "--help"]},
@@ -81,5 +70,5 @@ def build_app(arguments: Sequence[str] = ()) -> typer.Typer:
     app.callback()(_overview)
     for name in arguments[:1] if arguments and arguments[0] in COMMANDS else COMMANDS:
         module = import_module(f"submodrank_cli.cli.commands.{name}")
-        app.command(name, cls=_LeanCommand, short_help=module.__doc__)(_ending_cleanly(module.command))
+        app.command(name, cls=PlainCommand, short_help=module.__doc__)(_ending_cleanly(module.command))
     return app

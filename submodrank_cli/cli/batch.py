@@ -1,7 +1,6 @@
 """Runs a job on every instance, and streams the outcomes in input order."""
 
 import json
-import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing
@@ -11,14 +10,14 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
-from submodrank_cli import notices
 from submodrank_cli.cli.options import Inputs
 from submodrank_cli.cli.output import Sink, write_whole
 from submodrank_cli.cli.task import Job, Outcome, perform
 from submodrank_cli.cli.terminal import terminal
-from submodrank_cli.errors import InputError, count, listing, quote
 from submodrank_cli.formats.part import Part
 from submodrank_cli.formats.reader import Reader
+from submodrank_cli.support import notices
+from submodrank_cli.support.errors import InputError, count, listing, quote
 from submodrank_cli.version import FORMAT_VERSION
 
 if TYPE_CHECKING:
@@ -34,8 +33,7 @@ class Batch:
 
     def __init__(self, inputs: Inputs) -> None:
         self._inputs = inputs
-        reader = Reader(inputs.reading)
-        parts: Iterator[Part] = chain.from_iterable(map(reader.parts, inputs.paths))
+        parts = Reader(inputs.reading).parts(inputs.paths)
         parts = parts if inputs.only is None else _only(parts, inputs.only)
         terminal().status("reading")
         # A second path is not opened yet: the first result should not wait for it.
@@ -43,7 +41,7 @@ class Batch:
         self._parts = _drain(head, parts)
         self.several = len(head) > 1 or (len(inputs.paths) > 1 and inputs.only is None)
         # How output looks must not depend on how many instances a folder or a file of many happens to hold.
-        self.is_batch = self.several or (inputs.only is None and (head[0].shared or os.path.isdir(inputs.paths[0])))
+        self.is_batch = self.several or (inputs.only is None and (head[0].shared or head[0].in_folder))
 
     def run(
         self,

@@ -10,12 +10,13 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, cast, get_args
 import typer
 from typer import Argument, Option
 
-from submodrank_cli.errors import InputError
-from submodrank_cli.formats.options import Format, ReadOptions
-from submodrank_cli.given import Unknown
+from submodrank_cli.formats.options import ReadOptions
+from submodrank_cli.formats.registry import FORMATS
 from submodrank_cli.model.problem import Uncoverable
-from submodrank_cli.quantities import parse_threshold
-from submodrank_cli.solver import Algorithm, Tail
+from submodrank_cli.solving.given import Unknown
+from submodrank_cli.solving.solver import Algorithm, Tail
+from submodrank_cli.support.errors import InputError
+from submodrank_cli.support.quantities import parse_threshold
 
 if TYPE_CHECKING:
     from submodrank_cli.formats.orders import OrderFile
@@ -59,7 +60,7 @@ def _algorithm(value: str) -> None:
 
 
 def _delimiter(value: str) -> None:
-    from submodrank_cli.formats.delimited import delimiter_of
+    from submodrank_cli.formats.tables.delimited import delimiter_of
 
     delimiter_of(value)
 
@@ -72,7 +73,7 @@ def choices(kind: Any) -> str:
     return ", ".join(get_args(kind))
 
 
-Paths = Annotated[list[str], Argument(metavar="INSTANCE...", help="Files or folders; - is standard input.")]
+Paths = Annotated[list[str], Argument(metavar="INSTANCE", help="Files or folders; - is standard input.")]
 AlgorithmName = Annotated[
     Algorithm,
     _option(_SEARCH, "NAME", f"One of {choices(Algorithm)}. Default: adaptive.", "--algorithm", "-a"),
@@ -125,9 +126,10 @@ def form_option(kind: Any, *aliases: str) -> Any:
     return _option(_OUTPUT, "NAME", f"One of {choices(kind)}.", "--format", "-f", *aliases)
 
 
+_FormatName: Any = Literal[tuple(FORMATS)]
 _READING: dict[str, Any] = {
     "format": Annotated[
-        Format | None, _option(_READ, "FORMAT", f"One of {choices(Format)}. Default: by extension.", "--from")
+        _FormatName | None, _option(_READ, "FORMAT", f"One of {choices(_FormatName)}. Default: by extension.", "--from")
     ],
     "encoding": Annotated[str | None, _option(_READ, "NAME", "Encoding of files that are not UTF-8, such as cp1251.")],
     "delimiter": Annotated[

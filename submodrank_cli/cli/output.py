@@ -10,10 +10,10 @@ from typing import IO, Self
 import typer
 
 from submodrank_cli.cli.terminal import terminal
-from submodrank_cli.errors import InputError
 from submodrank_cli.formats.source import STDIN, suffix
-from submodrank_cli.report.screen import Screen
+from submodrank_cli.report.terminal.screen import Screen
 from submodrank_cli.report.words import visible
+from submodrank_cli.support.errors import InputError
 
 _BY_EXTENSION = {
     ".json": "json",

@@ -9,8 +9,8 @@ from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
 from typing import Self
 
-from submodrank_cli import notices
 from submodrank_cli.report.words import visible
+from submodrank_cli.support import notices
 
 _QUIET_SECONDS = 0.4  # work that is over by then shows no progress
 _current: ContextVar["Terminal"] = ContextVar("terminal")

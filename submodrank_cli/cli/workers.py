@@ -9,10 +9,10 @@ from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from typing import Any, Protocol
 
-from submodrank_cli.budget import available_cores
 from submodrank_cli.cli.task import Job, Outcome, perform_away
-from submodrank_cli.errors import InputError, import_extra, quote
 from submodrank_cli.formats.part import Part
+from submodrank_cli.support.allowance import available_cores
+from submodrank_cli.support.errors import InputError, import_extra, quote
 
 _CONNECT_SECONDS = 10
 _NO_WORKER_SECONDS = 60

@@ -1,16 +1,17 @@
 """How to read a file, and what to change in what was read."""
 
 from os import PathLike
-from typing import Literal, TypeAlias, TypedDict
+from typing import Any, Literal, TypeAlias, TypedDict, get_args, get_origin
+
+from submodrank_cli.support.errors import check_choice
 
 Path: TypeAlias = str | PathLike[str]
-Format = Literal["json", "jsonl", "csv", "matrix", "sets", "orlib", "orlib-rail", "qrels", "coverage"]
 
 
 class ReadOptions(TypedDict, total=False):
     """Each key is the command-line flag of the same name; `format` is `--from`."""
 
-    format: Format
+    format: str
     encoding: str
     delimiter: str
     decimal: Literal[".", ","]
@@ -32,3 +33,12 @@ class ReadOptions(TypedDict, total=False):
     durations: Path
     unit_costs: bool
     set_cover: bool
+
+
+def check_options(options: ReadOptions) -> None:
+    kinds: dict[str, Any] = ReadOptions.__annotations__
+    for key, value in options.items():
+        if key not in kinds:
+            raise TypeError(f"unknown option {key!r}; the options are {', '.join(kinds)}")
+        if get_origin(kinds[key]) is Literal:
+            check_choice(key, value, get_args(kinds[key]))

@@ -6,17 +6,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from submodrank_cli.errors import InputError, listing, quote
 from submodrank_cli.formats import trec
-from submodrank_cli.formats.cells import header_key, unguard
-from submodrank_cli.formats.json_text import parse_json
-from submodrank_cli.formats.long_rows import Rows
+from submodrank_cli.formats.json.syntax import parse_json
 from submodrank_cli.formats.options import Path, ReadOptions
 from submodrank_cli.formats.source import Source, lines, located, read_source, shown, stem, to_utf8
-from submodrank_cli.formats.table import NoHeader, Table
-from submodrank_cli.formats.tables import is_binary_table, open_table
+from submodrank_cli.formats.tables.cells import header_key, unguard
+from submodrank_cli.formats.tables.cells_by_role import Rows
+from submodrank_cli.formats.tables.columns import NoHeader, Table
+from submodrank_cli.formats.tables.opening import is_binary_table, open_table
 from submodrank_cli.model.instance import Instance
-from submodrank_cli.quantities import parse_id
+from submodrank_cli.support.errors import InputError, listing, quote
+from submodrank_cli.support.quantities import parse_id
 
 _UNNAMED = ""
 _ID_HEADERS = ("element", "id")

@@ -13,4 +13,5 @@ class Part(NamedTuple):
     read: Callable[[], Instance]
     place: str = ""  # where it stands in a file of many instances, such as "topic 151"
     shared: bool = False  # whether its file is of a kind that holds many
+    in_folder: bool = False  # whether its file was found in a folder
     unreadable: bool = False  # whether it stands for a file that could not be opened or split

@@ -1,18 +1,22 @@
 """Set systems as benchmarks and coverage dumps write them. Each item becomes a function."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
-from submodrank_cli import limits, notices
-from submodrank_cli.arrays import Floats, Ints, run_heads
-from submodrank_cli.errors import InputError, quote
-from submodrank_cli.formats.source import lines
-from submodrank_cli.formats.table import encode
+from submodrank_cli.formats.options import ReadOptions
+from submodrank_cli.formats.part import Part
+from submodrank_cli.formats.source import Source, lines, stem, to_utf8
+from submodrank_cli.formats.tables.columns import encode
+from submodrank_cli.formats.tables.delimited import delimiter_of
 from submodrank_cli.model.instance import Instance, linear_instance
 from submodrank_cli.model.matrix import Entries, by_element
-from submodrank_cli.quantities import parse_number
+from submodrank_cli.support import limits, notices
+from submodrank_cli.support.arrays import Floats, Ints, run_heads
+from submodrank_cli.support.errors import InputError, quote
+from submodrank_cli.support.quantities import parse_number
 
 
 def function_per_item(
@@ -33,7 +37,13 @@ def _numbered(size: int) -> list[str]:
     return [str(number) for number in range(1, size + 1)]
 
 
-def read_sets(data: bytes, name: str, delimiter: str | None) -> Instance:
+def sets_parts(source: Source, options: ReadOptions) -> Iterator[Part]:
+    data, name = to_utf8(source, options.get("encoding")), stem(source.path)
+    delimiter = delimiter_of(options["delimiter"]) if "delimiter" in options else None
+    yield Part(name, partial(_read_sets, data, name, delimiter))
+
+
+def _read_sets(data: bytes, name: str, delimiter: str | None) -> Instance:
     """Line k lists the items of element k."""
     rows = lines(data)
     limits.check(len(rows), limits.IDS, "lines")
@@ -94,7 +104,12 @@ class _Numbers:
             raise self._refuse(self._next, "follows the last list that the header announces")
 
 
-def read_orlib(data: bytes, name: str, rail: bool) -> Instance:
+def orlib_parts(source: Source, options: ReadOptions) -> Iterator[Part]:
+    data, name = to_utf8(source, options.get("encoding")), stem(source.path)
+    yield Part(name, partial(_read_orlib, data, name, options.get("format") == "orlib-rail"))
+
+
+def _read_orlib(data: bytes, name: str, rail: bool) -> Instance:
     """OR-Library set cover: all costs and then a list per row, or for `rail` a cost and a list per column."""
     numbers = _Numbers(data)
     rows, columns = numbers.wholes(2, 1, limits.IDS, "the header")

@@ -10,9 +10,9 @@ from contextlib import contextmanager
 from pathlib import PurePath
 from typing import IO, NamedTuple
 
-from submodrank_cli import limits, notices
-from submodrank_cli.errors import InputError, quote
 from submodrank_cli.formats.options import Path
+from submodrank_cli.support import limits, notices
+from submodrank_cli.support.errors import InputError, quote
 
 STDIN = "-"
 _CHUNK = 1 << 24

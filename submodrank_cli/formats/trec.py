@@ -7,16 +7,17 @@ from functools import partial
 
 import numpy as np
 
-from submodrank_cli.errors import InputError, quote
+from submodrank_cli.formats.options import ReadOptions
 from submodrank_cli.formats.part import Part
 from submodrank_cli.formats.set_systems import function_per_item
-from submodrank_cli.formats.source import lines
+from submodrank_cli.formats.source import Source, lines, to_utf8
 from submodrank_cli.model.instance import Instance
+from submodrank_cli.support.errors import InputError, quote
 
 
-def qrels_parts(data: bytes) -> Iterator[Part]:
+def qrels_parts(source: Source, options: ReadOptions) -> Iterator[Part]:
     topics: dict[str, list[tuple[int, str]]] = {}
-    for number, line in enumerate(lines(data), 1):
+    for number, line in enumerate(lines(to_utf8(source, options.get("encoding"))), 1):
         if line.strip() and not line.lstrip().startswith("#"):
             topics.setdefault(line.split(None, 1)[0], []).append((number, line))
     if not topics:

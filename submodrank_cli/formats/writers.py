@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from submodrank_cli.errors import count, listing
-from submodrank_cli.formats.cells import csv_text
-from submodrank_cli.formats.long_entries import ELEMENT_ROW
-from submodrank_cli.formats.long_table import ROLES
-from submodrank_cli.kernels.form import NO_CURVE
+from submodrank_cli.formats.tables.cells import csv_text
+from submodrank_cli.formats.tables.long_header import ROLES
+from submodrank_cli.formats.tables.long_instance import ELEMENT_ROW
+from submodrank_cli.model.form_kernel import NO_CURVE
 from submodrank_cli.model.instance import COVERAGE, LINEAR, TYPES, Instance, default_threshold
-from submodrank_cli.quantities import Threshold, plain
+from submodrank_cli.support.errors import count, listing
+from submodrank_cli.support.quantities import Threshold, plain
 from submodrank_cli.version import FORMAT_VERSION
 
 

@@ -8,8 +8,8 @@ from typing import Literal
 
 import numpy as np
 
-from submodrank_cli.errors import InputError
-from submodrank_cli.kernels.form import CurveTable
+from submodrank_cli.model.form_kernel import CurveTable
+from submodrank_cli.support.errors import InputError
 
 # No step that stands for a slope is higher than the curve's start divided by this.
 SLOPE_STEPS = 32

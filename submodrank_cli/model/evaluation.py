@@ -6,12 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from submodrank_cli import jit
-from submodrank_cli.arrays import Floats, Ints
-from submodrank_cli.kernels.evaluation import Walk, walk_order
-from submodrank_cli.kernels.form import NO_CURVE, REACHED, Model, penalty
+from submodrank_cli.model.form_kernel import NO_CURVE, REACHED, Model, penalty
 from submodrank_cli.model.matrix import size
 from submodrank_cli.model.problem import Problem
+from submodrank_cli.model.walk_kernel import Walk, walk_order
+from submodrank_cli.support import jit
+from submodrank_cli.support.arrays import Floats, Ints
+
+# Costs this close, relatively, differ only by how their sums were rounded.
+ROUNDING = 1e-14
 
 
 class Evaluation(NamedTuple):

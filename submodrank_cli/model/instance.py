@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from submodrank_cli.arrays import Flags, Floats, Ints
-from submodrank_cli.errors import InputError, quote
-from submodrank_cli.kernels.form import ADD, MAX, NO_CURVE, NOISY_OR, ORACLE, REACHED, Matrix
 from submodrank_cli.model.curves import Curve
+from submodrank_cli.model.form_kernel import ADD, MAX, NO_CURVE, NOISY_OR, ORACLE, REACHED, Matrix
 from submodrank_cli.model.matrix import NO_ENTRIES, Entries, Items, build_matrix, full_values, unpack
 from submodrank_cli.model.oracle import Oracle
-from submodrank_cli.quantities import Threshold
+from submodrank_cli.support.arrays import Flags, Floats, Ints
+from submodrank_cli.support.errors import InputError, quote
+from submodrank_cli.support.quantities import Threshold
 
 FILE_TYPES = ("linear", "coverage", "facility", "probabilistic")
 TYPES = (*FILE_TYPES, "oracle")

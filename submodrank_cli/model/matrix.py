@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from submodrank_cli import limits
-from submodrank_cli.arrays import (
+from submodrank_cli.model.form_kernel import MAX, NOISY_OR, Matrix
+from submodrank_cli.support import limits
+from submodrank_cli.support.arrays import (
     Flags,
     Floats,
     Ints,
@@ -20,7 +21,6 @@ from submodrank_cli.arrays import (
     stable_order,
     sums,
 )
-from submodrank_cli.kernels.form import MAX, NOISY_OR, Matrix
 
 
 class Entries(NamedTuple):
@@ -120,7 +120,7 @@ def unpack(matrix: Matrix) -> tuple[Entries, Items]:
     return pairs.take(~has_items(matrix.rule)[pairs.owner]), items
 
 
-def select(matrix: Matrix, functions: Flags, elements: Flags) -> Matrix:
+def submatrix(matrix: Matrix, functions: Flags, elements: Flags) -> Matrix:
     """The matrix of some functions and elements, which keep their order."""
     if functions.all() and elements.all():
         return matrix

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from submodrank_cli.errors import InputError, listing, quote
-from submodrank_cli.kernels.form import TOLERANCE
-from submodrank_cli.quantities import parse_number
+from submodrank_cli.model.form_kernel import TOLERANCE
+from submodrank_cli.support.errors import InputError, listing, quote
+from submodrank_cli.support.quantities import parse_number
 
 SetFunction = Callable[[frozenset[str]], float]
 

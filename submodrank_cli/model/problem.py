@@ -7,14 +7,14 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from submodrank_cli import limits
-from submodrank_cli.arrays import Flags, Floats, Ints, renumbering
-from submodrank_cli.errors import InputError, check_choice, count, quote, suggestion
-from submodrank_cli.kernels.form import NO_CURVE, REACHED, Model
 from submodrank_cli.model.curves import Curve, curve_table
+from submodrank_cli.model.form_kernel import NO_CURVE, REACHED, Model
 from submodrank_cli.model.instance import Instance, values_on
-from submodrank_cli.model.matrix import select
+from submodrank_cli.model.matrix import submatrix
 from submodrank_cli.model.oracle import Oracle
+from submodrank_cli.support import limits
+from submodrank_cli.support.arrays import Flags, Floats, Ints, renumbering
+from submodrank_cli.support.errors import InputError, check_choice, count, quote, suggestion
 
 Uncoverable = Literal["error", "drop", "cap"]
 
@@ -86,7 +86,7 @@ def prepare(
     capped = short & (reach > 0) & (uncoverable == "cap")
     alive = ~short | capped
     model = Model(
-        matrix=select(instance.matrix, alive, kept),
+        matrix=submatrix(instance.matrix, alive, kept),
         cost=instance.cost[kept],
         weight=instance.weight[alive],
         threshold=np.where(capped, reach, threshold)[alive],

@@ -5,11 +5,11 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from submodrank_cli.explanation import Record
 from submodrank_cli.report import words
-from submodrank_cli.report.rows import covered_shares, order_rows
+from submodrank_cli.report.positions import covered_shares, order_rows
 from submodrank_cli.report.words import number, percent
-from submodrank_cli.result import Comparison, Result
+from submodrank_cli.solving.explanation import Record
+from submodrank_cli.solving.result import Comparison, Result
 
 
 class Column(NamedTuple):

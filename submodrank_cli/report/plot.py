@@ -8,10 +8,10 @@ import matplotlib
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from submodrank_cli import notices
 from submodrank_cli.report import words
 from submodrank_cli.report.series import horizon, time_label, uncovered_series
-from submodrank_cli.result import Result
+from submodrank_cli.solving.result import Result
+from submodrank_cli.support import notices
 
 # Without dates, the same input gives the same bytes.
 _METADATA: dict[str, dict[str, str | None]] = {

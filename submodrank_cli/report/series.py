@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from submodrank_cli.arrays import Floats, run_heads, suffix_sums
 from submodrank_cli.report import words
-from submodrank_cli.result import Result
+from submodrank_cli.solving.result import Result
+from submodrank_cli.support.arrays import Floats, run_heads, suffix_sums
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7f3c8d")

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from submodrank_cli.kernels.form import TOLERANCE
+from submodrank_cli.model.form_kernel import TOLERANCE
 
 
 class Standing(NamedTuple):

@@ -3,8 +3,8 @@
 import math
 import re
 
-from submodrank_cli.errors import count, listing
-from submodrank_cli.result import Result
+from submodrank_cli.solving.result import Result
+from submodrank_cli.support.errors import count, listing
 
 # Control characters, line separators, marks that reorder text, and halves of surrogate pairs.
 _UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")

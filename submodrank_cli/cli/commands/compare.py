@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING, Annotated, Any, get_args
 
 import typer
 
-from submodrank_cli import jit
-from submodrank_cli.algorithms.direct import DIRECT
 from submodrank_cli.cli import options as o
 from submodrank_cli.cli.output import choose_format, screen_for
-from submodrank_cli.cli.results import Form, View
 from submodrank_cli.cli.task import Outcome, Task
-from submodrank_cli.result import Comparison
-from submodrank_cli.solver import compare
+from submodrank_cli.cli.view import Form, View
+from submodrank_cli.ranking.direct import DIRECT
+from submodrank_cli.solving.result import Comparison
+from submodrank_cli.solving.solver import compare
+from submodrank_cli.support import jit
 
 if TYPE_CHECKING:
     from submodrank_cli.formats.orders import OrderFile
@@ -84,8 +84,8 @@ def _job(view: View, settings: dict[str, Any], orders: "dict[str, OrderFile]", t
 def _standings(view: View, ratios: list[dict[str, float]]) -> str:
     if len(ratios) < 2:
         return ""
-    from submodrank_cli.report.tables import standings_table
     from submodrank_cli.report.tally import standings
+    from submodrank_cli.report.terminal.results import standings_table
 
     screen = view.screen if view.form == "table" else view.screen._replace(colour=False)
     return "\n" + standings_table(standings(ratios), len(ratios), screen)

@@ -5,16 +5,16 @@ from typing import Annotated, Literal, get_args
 
 import typer
 
-from submodrank_cli import notices
 from submodrank_cli.cli import options as o
 from submodrank_cli.cli.batch import Batch
 from submodrank_cli.cli.output import check_paths, choose_format
 from submodrank_cli.cli.task import Outcome, Task
-from submodrank_cli.errors import InputError
 from submodrank_cli.formats import writers
-from submodrank_cli.formats.cells import csv_text
-from submodrank_cli.formats.long_table import ROLES
 from submodrank_cli.formats.source import suffix
+from submodrank_cli.formats.tables.cells import csv_text
+from submodrank_cli.formats.tables.long_header import ROLES
+from submodrank_cli.support import notices
+from submodrank_cli.support.errors import InputError
 
 Form = Literal["json", "jsonl", "csv"]
 _BY_EXTENSION = {".json": "json", ".jsonl": "jsonl", ".ndjson": "jsonl", ".csv": "csv"}
@@ -27,9 +27,7 @@ def command(
     form: Annotated[Form | None, o.form_option(Form, "--to")] = None,
     json: o.Json = False,
     output: o.Output = None,
-    lossy: Annotated[
-        bool, typer.Option("--lossy", metavar="", help="Write CSV even if it cannot hold everything.")
-    ] = False,
+    lossy: Annotated[bool, typer.Option("--lossy", help="Write CSV even if it cannot hold everything.")] = False,
 ) -> None:
     """\b
     Examples:

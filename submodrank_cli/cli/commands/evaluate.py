@@ -5,13 +5,13 @@ from typing import Annotated, Any, get_args
 
 import typer
 
-from submodrank_cli import jit
 from submodrank_cli.cli import options as o
 from submodrank_cli.cli.output import choose_format, screen_for
-from submodrank_cli.cli.results import Form, View
 from submodrank_cli.cli.task import Outcome, Task
+from submodrank_cli.cli.view import Form, View
 from submodrank_cli.formats.orders import OrderFile
-from submodrank_cli.solver import evaluate
+from submodrank_cli.solving.solver import evaluate
+from submodrank_cli.support import jit
 
 
 @o.takes_inputs

@@ -10,10 +10,10 @@ from submodrank_cli.cli import options as o
 from submodrank_cli.cli.batch import Batch
 from submodrank_cli.cli.output import check_paths, choose_format, screen_for
 from submodrank_cli.cli.task import Outcome, Task
-from submodrank_cli.explanation import explain_element, explain_function, longest_waits
-from submodrank_cli.report import explanations
-from submodrank_cli.report.screen import Screen
-from submodrank_cli.solver import evaluate, solve
+from submodrank_cli.report.terminal import explanations
+from submodrank_cli.report.terminal.screen import Screen
+from submodrank_cli.solving.explanation import explain_element, explain_function, longest_waits
+from submodrank_cli.solving.solver import evaluate, solve
 from submodrank_cli.version import FORMAT_VERSION
 
 if TYPE_CHECKING:

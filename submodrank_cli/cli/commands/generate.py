@@ -6,6 +6,7 @@ import typer
 
 from submodrank_cli.cli import options as o
 from submodrank_cli.cli.output import check_paths, write_whole
+from submodrank_cli.formats.registry import FORMATS
 from submodrank_cli.formats.source import suffix
 from submodrank_cli.formats.writers import json_text
 from submodrank_cli.generators import Kind, generate
@@ -30,7 +31,7 @@ def command(
 
     Make an instance of one of the problems that the paper names, as JSON.
     """
-    if suffix(output or "") in (".csv", ".tsv", ".xlsx", ".parquet"):
+    if suffix(output or "") in FORMATS["csv"].extensions:
         raise typer.BadParameter("generate writes JSON; pipe it to `submodrank convert - -o FILE.csv` for a table")
     check_paths([], [output])
     document = generate(kind, functions, elements, set_size, seed)

@@ -20,7 +20,7 @@ def command(
 
     Print the JSON Schema of instance files, or of the JSON output.
     """
-    from submodrank_cli.report.schemas import schema_text
+    from submodrank_cli.report.machine.schemas import schema_text
 
     check_paths([], [output])
     write_whole(output, schema_text(name))

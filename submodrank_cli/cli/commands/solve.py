@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Annotated, Any, get_args
 
 import typer
 
-from submodrank_cli import jit
 from submodrank_cli.cli import options as o
 from submodrank_cli.cli.output import choose_format, screen_for
-from submodrank_cli.cli.results import Form, View
 from submodrank_cli.cli.task import Outcome, Task
-from submodrank_cli.solver import SEARCH_SECONDS, solve
+from submodrank_cli.cli.view import Form, View
+from submodrank_cli.solving.solver import SEARCH_SECONDS, solve
+from submodrank_cli.support import jit
 
 if TYPE_CHECKING:
     from submodrank_cli.formats.orders import OrderFile

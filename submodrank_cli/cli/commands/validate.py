@@ -9,11 +9,11 @@ from submodrank_cli.cli import options as o
 from submodrank_cli.cli.batch import Batch
 from submodrank_cli.cli.output import check_paths, choose_format
 from submodrank_cli.cli.task import Outcome, Task
-from submodrank_cli.errors import count
 from submodrank_cli.model.instance import TYPES
 from submodrank_cli.model.matrix import entry_count
 from submodrank_cli.model.problem import Uncoverable, prepare
 from submodrank_cli.report.words import visible
+from submodrank_cli.support.errors import count
 from submodrank_cli.version import FORMAT_VERSION
 
 Form = Literal["table", "json"]

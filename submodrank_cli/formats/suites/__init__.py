@@ -1,0 +1,1 @@
+"""What test tools write: coverage and durations."""

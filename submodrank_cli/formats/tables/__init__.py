@@ -1,0 +1,1 @@
+"""CSV, xlsx and Parquet, as long tables, matrices and side tables."""

@@ -1,0 +1,1 @@
+"""Orders in one pass: the paper's two algorithms, and the baselines."""

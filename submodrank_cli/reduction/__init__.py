@@ -1,0 +1,1 @@
+"""A smaller problem with the same optimum, and the best order of it so far."""

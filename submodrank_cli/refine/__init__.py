@@ -1,0 +1,1 @@
+"""`refine`: simulated annealing on orders."""

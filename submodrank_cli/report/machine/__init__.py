@@ -1,0 +1,1 @@
+"""What programs read: CSV, ids, TREC runs and JSON Schemas."""

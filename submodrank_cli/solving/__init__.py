@@ -1,0 +1,1 @@
+"""`solve`, `evaluate` and `compare`: the methods wired together, and their results."""

@@ -1,0 +1,1 @@
+"""What every other part needs: messages, limits, array idioms, allowances, and running kernels."""
