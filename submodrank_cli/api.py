@@ -1,5 +1,6 @@
 """Ways to get an instance in Python."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import islice
@@ -14,8 +15,8 @@ from submodrank_cli.model.instance import Instance, linear_instance
 from submodrank_cli.model.matrix import Entries, by_element
 from submodrank_cli.support import limits
 from submodrank_cli.support.arrays import Floats, run_heads
-from submodrank_cli.support.errors import InputError, quote
-from submodrank_cli.support.quantities import parse_id, parse_number, parse_threshold
+from submodrank_cli.support.errors import InputError, listing, quote
+from submodrank_cli.support.quantities import parse_id, parse_number, parse_threshold, plain
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -66,13 +67,20 @@ def from_arrays(
 ) -> Instance:
     """Linear functions from a matrix with a row per function and a column per element.
 
-    `values` is dense, or a SciPy sparse array. Ids default to "1", "2", ... and "f1", "f2", ...
+    `values` is dense, a SciPy sparse array, or a DataFrame. Ids default to a DataFrame's labels, and otherwise to
+    "1", "2", ... and "f1", "f2", ... A Series that has those labels is matched by them, not by position.
     """
+    columns, index = _labels(values, "columns"), _labels(values, "index")
+    elements, functions = columns if elements is None else elements, index if functions is None else functions
+    weights, needs = (
+        _aligned(key, given, index or functions) for key, given in (("weights", weights), ("thresholds", thresholds))
+    )
+    costs = _aligned("costs", costs, columns or elements)
     entries, (n, m) = _entries(values)
-    if isinstance(thresholds, str) or not np.ndim(np.asarray(thresholds, dtype=object)):
-        thresholds = [thresholds] * n  # type: ignore[list-item]
+    if isinstance(needs, str) or not np.ndim(np.asarray(needs, dtype=object)):
+        needs = [needs] * n
     with located("thresholds"):
-        parsed = [parse_threshold(threshold) for threshold in thresholds]  # type: ignore[union-attr]
+        parsed = [parse_threshold(threshold) for threshold in needs]
     ids = _ids("elements", elements, m, ""), _ids("functions", functions, n, "f")
     return replace(
         linear_instance(name, *ids, entries, _vector("costs", costs, m)),
@@ -82,7 +90,30 @@ def from_arrays(
     )
 
 
+def _labels(data: Any, axis: str) -> list[str] | None:
+    """None for an axis that is only numbered from 0, which is how pandas has no labels."""
+    labels = getattr(data, "column_names", None) if axis == "columns" and hasattr(data, "schema") else None
+    labels = labels or getattr(data, axis, None)
+    if labels is None or callable(labels) or (getattr(labels, "start", 1), getattr(labels, "step", 0)) == (0, 1):
+        return None
+    return [str(plain(label) if isinstance(label, float) and math.isfinite(label) else label) for label in labels]
+
+
+def _aligned(name: str, given: Any, ids: Sequence[str] | None) -> Any:
+    labels = _labels(given, "index")
+    if labels is None or ids is None:
+        return given
+    by_label = dict(zip(labels, given, strict=True))
+    if by_label.keys().isdisjoint(map(str, ids)):
+        return given
+    if missing := [str(one) for one in ids if str(one) not in by_label]:
+        raise InputError(f"{name} has no label {listing(missing, 3)}; add it, or give a plain array")
+    return [by_label[str(one)] for one in ids]
+
+
 def _entries(values: Any) -> tuple[Entries, tuple[int, int]]:
+    if hasattr(values, "notna") and not values.notna().to_numpy().all():  # a pivot leaves gaps
+        values = values.astype(object).where(values.notna(), 0)
     sparse = hasattr(values, "tocoo")
     matrix: Any = values.tocoo() if sparse else _numbers("values", values)
     if len(matrix.shape) != 2 or not matrix.shape[1]:

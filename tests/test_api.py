@@ -4,6 +4,7 @@ import math
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import submodrank_cli as sr
@@ -161,3 +162,12 @@ def test_check_oracle_finds_real_witnesses():
     assert (
         rising.violates == "submodular" and with_both - with_b > with_a - base and "not submodular: f(" in str(rising)
     )
+
+
+def test_a_data_frame_gives_its_labels():
+    frame = pd.DataFrame({"a": [1, None], 7: [0, 1]}, index=["ann", "bo"])
+    instance = sr.from_arrays(frame, weights=pd.Series({"bo": 5, "ann": 1}), costs=pd.Series({7: 2, "a": 1}))
+    assert (instance.elements, instance.functions, sr.solve(instance).cost) == (["a", "7"], ["ann", "bo"], 5 * 2 + 3)
+    assert sr.from_arrays(pd.DataFrame(np.eye(2))).elements == ["1", "2"]
+    with pytest.raises(sr.InputError, match="weights has no label 'ann'"):
+        sr.from_arrays(frame, weights=pd.Series({"bo": 5, "cy": 1}))

@@ -11,19 +11,12 @@ from submodrank_cli.bounds.floors import Floors
 from submodrank_cli.model.form_kernel import ADD, Model
 from submodrank_cli.model.matrix import item_levels, unpack
 from submodrank_cli.support.allowance import Allowance
-from submodrank_cli.support.arrays import Floats, Ints, offsets, owners, sums
+from submodrank_cli.support.arrays import Floats, members, offsets, sums
 
 _SLICE_SECONDS = 0.25  # between two looks at the clock and at Ctrl-C
 # The factor between the times that are solved, pass by pass. A cut is good for nearby times too.
 _COARSE, _FINE, _FINEST = 1.5, 1.1, 1.01
 _ALL_CELLS = 1000  # with fewer cells than this, the last pass solves each
-
-
-def _ranges(starts: Ints, keys: Ints) -> tuple[Ints, Ints]:
-    """For the runs of these keys: which of them each member is in, and the members."""
-    ends = np.append(0, np.cumsum(np.diff(starts)[keys]))
-    which = owners(ends).astype(np.int64)
-    return which, np.arange(len(which)) + (starts[keys] - ends[:-1])[which]
 
 
 class CoverageProgram:
@@ -39,8 +32,8 @@ class CoverageProgram:
         items = unpack(matrix)[1]
         full = item_levels(matrix.rule, items)
         linear = np.flatnonzero(matrix.rule[pieces.function] == ADD)
-        which, slot = _ranges(matrix.function_start, pieces.function[linear])
-        holder, item = _ranges(matrix.item_start, pieces.function)
+        which, slot = members(matrix.function_start, pieces.function[linear])
+        holder, item = members(matrix.item_start, pieces.function)
         held = items.entries
         # Row r reads: column m + r ≤ Σ coefficient × column. The pieces come first, then the items.
         self._row = np.concatenate([linear[which], holder, n + held.owner.astype(np.int64)])

@@ -10,20 +10,20 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, cast, get_args
 import typer
 from typer import Argument, Option
 
-from submodrank_cli.formats.options import ReadOptions
+from submodrank_cli.formats.options import ReadOptions, SortBy
 from submodrank_cli.formats.registry import FORMATS
 from submodrank_cli.model.problem import Uncoverable
 from submodrank_cli.solving.given import Unknown
 from submodrank_cli.solving.solver import Algorithm, Tail
 from submodrank_cli.support.errors import InputError
-from submodrank_cli.support.quantities import parse_threshold
+from submodrank_cli.support.quantities import parse_signed, parse_threshold
 
 if TYPE_CHECKING:
     from submodrank_cli.formats.orders import OrderFile
 
 _READ, _TABLES, _MODEL, _SEARCH, _OUTPUT, _BATCH = (
     "Reading",
-    "Long tables",
+    "Tables",
     "Model",
     "Search",
     "Output",
@@ -109,6 +109,7 @@ TailRule = Annotated[
 ]
 Policy = Annotated[Uncoverable, _option(_MODEL, "RULE", "For functions out of reach: error (default), drop or cap.")]
 UnknownIds = Annotated[Unknown, _option(_MODEL, "RULE", "For ids that the instance lacks: error (default) or keep.")]
+RunOrder = Annotated[SortBy | None, _option(_READ, "COLUMN", "What orders a TREC run: score (default) or rank.")]
 Output = Annotated[
     str | None, _option(_OUTPUT, "FILE", "Write here; the extension can set the format.", "--output", "-o")
 ]
@@ -134,14 +135,26 @@ _READING: dict[str, Any] = {
     "encoding": Annotated[str | None, _option(_READ, "NAME", "Encoding of files that are not UTF-8, such as cp1251.")],
     "delimiter": Annotated[
         str | None,
-        _option(_READ, "CHAR", "What separates cells; tab for a tab.", callback=checked(_delimiter)),
+        _option(_READ, "TEXT", "What separates cells; tab for a tab.", callback=checked(_delimiter)),
     ],
     "decimal": Annotated[Literal[".", ","] | None, _option(_READ, "MARK", "The decimal mark: . or ,")],
     "sheet": Annotated[str | None, _option(_READ, "NAME", "The sheet of an xlsx workbook.")],
     **{
         f"{role}_column": _column(role)
-        for role in ("function", "element", "value", "item", "weight", "threshold", "cost")
+        for role in ("function", "element", "value", "item", "weight", "threshold", "cost", "label")
     },
+    "ignore_column": Annotated[list[str] | None, _option(_TABLES, "NAME", "Leave a column out; repeatable.")],
+    "ignore_row": Annotated[list[str] | None, _option(_TABLES, "ID", "Leave out the rows with this id; repeatable.")],
+    "no_header": Annotated[bool, _option(_TABLES, "", "The first row is data; columns are 1, 2, ...", "--no-header")],
+    "number_rows": Annotated[bool, _option(_TABLES, "", "A matrix without ids; rows are 1, 2, ...", "--number-rows")],
+    "split": Annotated[
+        str | None,
+        _option(_TABLES, "CHAR", "What separates a list of elements in a cell.", callback=checked(_delimiter)),
+    ],
+    "at_least": Annotated[
+        float | None,
+        _option(_TABLES, "X", "A value of X or more counts 1, and any other 0.", callback=checked(parse_signed)),
+    ],
     "duplicates": Annotated[
         Literal["sum", "max"] | None, _option(_TABLES, "RULE", "For repeated rows with values: sum or max.")
     ],
@@ -155,7 +168,10 @@ _READING: dict[str, Any] = {
     ],
     "weights": Annotated[str | None, _option(_MODEL, "FILE", "A table of function and weight.")],
     "costs": Annotated[str | None, _option(_MODEL, "FILE", "A table of element and cost.")],
-    "ignore_extra": Annotated[bool, _option(_MODEL, "", "Let those two tables list unknown ids.", "--ignore-extra")],
+    "labels": Annotated[str | None, _option(_MODEL, "FILE", "A table of element and a name to show for it.")],
+    "ignore_extra": Annotated[
+        bool, _option(_MODEL, "", "Let --weights and --costs list unknown ids.", "--ignore-extra")
+    ],
     "durations": Annotated[str | None, _option(_MODEL, "FILE", "JUnit XML that gives each test its cost.")],
     "unit_costs": Annotated[bool, _option(_MODEL, "", "Let every element cost 1.", "--unit-costs")],
     "set_cover": Annotated[
@@ -185,13 +201,13 @@ class Inputs:
 
     def files(self, others: Collection[str | None]) -> list[str]:
         """Everything that the command reads."""
-        side = [self.reading.get(key) for key in ("weights", "costs", "durations")]
+        side = [self.reading.get(key) for key in ("weights", "costs", "labels", "durations")]
         return [str(path) for path in (*self.paths, *side, *others) if path is not None]
 
-    def order_file(self, path: str) -> "OrderFile":
+    def order_file(self, path: str, sort_by: SortBy | None) -> "OrderFile":
         from submodrank_cli.formats.orders import read_order_file
 
-        return read_order_file(path, self.reading)
+        return read_order_file(path, self.reading, sort_by)
 
 
 def takes_inputs(command: Callable[..., None]) -> Callable[..., None]:
@@ -210,7 +226,7 @@ def takes_inputs(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def wrapper(paths: list[str], **given: Any) -> None:
-        reading = {key: value for key in _READING if (value := given.pop(key)) not in (None, False)}
+        reading = {key: value for key in _READING if (value := given.pop(key)) is not None and value is not False}
         command(Inputs(paths, cast(ReadOptions, reading), *(given.pop(key) for key in _BATCHES)), **given)
 
     wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]

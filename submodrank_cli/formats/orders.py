@@ -8,13 +8,14 @@ import numpy as np
 
 from submodrank_cli.formats import trec
 from submodrank_cli.formats.json.syntax import parse_json
-from submodrank_cli.formats.options import Path, ReadOptions
+from submodrank_cli.formats.layouts.roles import Rows
+from submodrank_cli.formats.options import Path, ReadOptions, SortBy
 from submodrank_cli.formats.source import Source, lines, located, read_source, shown, stem, to_utf8
 from submodrank_cli.formats.tables.cells import header_key, unguard
-from submodrank_cli.formats.tables.cells_by_role import Rows
-from submodrank_cli.formats.tables.columns import NoHeader, Table
 from submodrank_cli.formats.tables.opening import is_binary_table, open_table
+from submodrank_cli.formats.tables.table import Header, NoHeader, Table
 from submodrank_cli.model.instance import Instance
+from submodrank_cli.support import notices
 from submodrank_cli.support.errors import InputError, listing, quote
 from submodrank_cli.support.quantities import parse_id
 
@@ -27,24 +28,29 @@ class OrderFile(NamedTuple):
     file: str
     name: str
     orders: dict[str, list[str]]  # by instance
-    typed: bool = False  # one id per line, as a person or a spreadsheet may have written it
+    lines: Sequence[str] = ()  # the file as one id per line, as a person or a spreadsheet may have written it
+    doubt: str | None = None  # about `orders`, where only the instance can tell whether they are used
 
     def for_instance(self, instance: Instance, one_of_many: bool) -> list[str]:
         """A file's only order serves any instance, unless both it and the instance are one named topic or group."""
-        ids = self.orders.get(instance.name, self.orders.get(_UNNAMED))
-        if ids is None and len(self.orders) == 1 and not one_of_many:
-            (ids,) = self.orders.values()
-        if ids is None:
+        if self.lines:
+            known, ids = set(instance.elements), self.lines
+            if len(ids) > 1 and ids[0] not in known and header_key(_untyped(ids[0])) in (*_ID_HEADERS, "order"):
+                ids = ids[1:]
+            ids = [name if name in known else _untyped(name) for name in ids]
+            if not self.orders or not known.isdisjoint(ids):  # ids with spaces can look like a run
+                return ids
+        if self.doubt:
+            notices.note(f"{self.file}: {self.doubt}")
+        found = self.orders.get(instance.name, self.orders.get(_UNNAMED))
+        if found is None and len(self.orders) == 1 and not one_of_many:
+            (found,) = self.orders.values()
+        if found is None:
             raise InputError(
                 f"{self.file} has no order for {quote(instance.name)}, only for {listing(list(self.orders))}; "
                 "add one, or leave the instance out"
             )
-        if not self.typed:
-            return ids
-        known = set(instance.elements)
-        if len(ids) > 1 and ids[0] not in known and header_key(_untyped(ids[0])) in (*_ID_HEADERS, "order"):
-            ids = ids[1:]
-        return [name if name in known else _untyped(name) for name in ids]
+        return found
 
 
 def _untyped(line: str) -> str:
@@ -55,28 +61,37 @@ def _untyped(line: str) -> str:
     return unguard(text)
 
 
-def read_order_file(path: Path, options: ReadOptions) -> OrderFile:
+def read_order_file(path: Path, options: ReadOptions, sort_by: SortBy | None = None) -> OrderFile:
     with located(shown(path)):
         source = read_source(path)
         if not is_binary_table(source):
             source = source._replace(data=to_utf8(source, options.get("encoding")))
-        return OrderFile(shown(path), stem(source.path), *_orders(source, options))
+        return _read(OrderFile(shown(path), stem(source.path), {}), source, options, sort_by)
 
 
-def _orders(source: Source, options: ReadOptions) -> tuple[dict[str, list[str]], bool]:
+def _read(file: OrderFile, source: Source, options: ReadOptions, sort_by: SortBy | None) -> OrderFile:
     binary = is_binary_table(source)
     if source.suffix in (".json", ".jsonl") or re.match(rb'\s*(\{\s*"|\[\s*("|\]|-?\d+\s*[,\]]))', source.data):
-        return _from_json(source.data), False
+        return file._replace(orders=_from_json(source.data))
     rows = [] if binary else lines(source.data)
-    if rows and trec.is_run_line(next(row for row in [*rows, "-"] if row.strip())):
-        return trec.read_run(rows), False
-    try:
-        table = open_table(source, options, lambda head: _find_header(head, binary), side=True)
-    except NoHeader as error:
-        if binary:
-            raise InputError(f"has no column 'element', only {listing(error.columns)}; rename one") from None
-        return {_UNNAMED: [row for row in rows if row.strip() and not row.startswith("sep=")]}, True
-    return _from_table(table, options), False
+    ids = [row for row in rows if row.strip() and not row.startswith("sep=")]
+    named_run = source.suffix in (".run", ".trec") and all(len(row.split()) > 2 for row in ids if row[0] != "#")
+    if not trec.is_plainly_a_run(rows) and (binary or not named_run):
+        try:
+            table = open_table(source, options, lambda head: _find_header(head, binary), side=True)
+            return file._replace(orders=_from_table(table, options))
+        except NoHeader as error:
+            if binary:
+                raise InputError(f"has no column 'element', only {listing(error.columns)}; rename one") from None
+        try:
+            orders, doubt = trec.read_run(rows, sort_by)
+        except InputError:
+            orders, doubt = {} if ids else {_UNNAMED: list[str]()}, None
+        return file._replace(orders=orders, lines=ids, doubt=doubt)
+    orders, doubt = trec.read_run(rows, sort_by)
+    if doubt:
+        notices.note(f"{file.file}: {doubt}")
+    return file._replace(orders=orders)
 
 
 def _from_json(data: bytes) -> dict[str, list[str]]:
@@ -98,10 +113,10 @@ def _from_json(data: bytes) -> dict[str, list[str]]:
     return orders
 
 
-def _find_header(rows: Sequence[Sequence[str]], alone_will_do: bool) -> int | None:
+def _find_header(rows: Sequence[Sequence[str]], alone_will_do: bool) -> Header | None:
     for index, row in enumerate(rows):
         if (len(row) > 1 or alone_will_do) and any(header_key(cell) in _ID_HEADERS for cell in row):
-            return index
+            return Header(index, row)
     return None
 
 
@@ -109,7 +124,8 @@ def _from_table(table: Table, options: ReadOptions) -> dict[str, list[str]]:
     keys = [header_key(cell) for cell in table.header]
     element = next(keys.index(key) for key in _ID_HEADERS if key in keys)
     position = next((keys.index(key) for key in _POSITION_HEADERS if key in keys), None)
-    table = table.without_filler(element).with_decimal([] if position is None else [position], options.get("decimal"))
+    table = table.without_filler(element)
+    table = table.with_decimal(table.strips([] if position is None else [position]), options.get("decimal"))
     orders = {}
     for name, part in table.groups(keys.index("instance")) if "instance" in keys else [(_UNNAMED, table)]:
         rows = Rows(part, {"element": element} if position is None else {"element": element, "position": position})

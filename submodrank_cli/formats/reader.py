@@ -2,11 +2,13 @@
 
 import os
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
+from typing import cast
 
 from submodrank_cli.formats.adjustments import Adjustments
 from submodrank_cli.formats.folders import files_in, is_folder
-from submodrank_cli.formats.options import Path, ReadOptions, check_options
+from submodrank_cli.formats.options import Path, ReadOptions, check_options, flag
 from submodrank_cli.formats.part import Part
 from submodrank_cli.formats.registry import FORMATS, MANY, SUITE, TABLE, format_of
 from submodrank_cli.formats.source import Source, located, read_source, shown, stem
@@ -19,6 +21,7 @@ class Reader:
     """Reads side files once, and hands out parts whose errors all name their file."""
 
     def __init__(self, options: ReadOptions) -> None:
+        options = cast(ReadOptions, {key: value for key, value in options.items() if value is not False})
         check_options(options)
         if "format" in options:
             check_choice("format", options["format"], list(FORMATS))
@@ -52,15 +55,18 @@ class Reader:
     def _split(self, source: Source) -> Iterator[Part]:
         options = self._options
         form = format_of(source, options.get("format"))
-        table_flags = [key for key in options if key.endswith("_column") or key in ("group_by", "sheet", "duplicates")]
+        table_flags = [key for key in options if _is_for_tables(key, options) and key not in form.traits]
         if TABLE not in form.traits and "group_by" in table_flags:
             raise InputError(f"--group-by reads long tables, and this is read as {form.name}; leave the flag out")
         if TABLE not in form.traits and table_flags:
-            notices.note(f"--{table_flags[0].replace('_', '-')} applies to tables, and not to {shown(source.path)}")
+            notices.note(f"{flag(table_flags[0])} applies to tables, and not to {shown(source.path)}")
         if self._cases is not None and SUITE not in form.traits:
             raise InputError(f"--durations goes with coverage.py data, and this is read as {form.name}; use --costs")
         if MANY in form.traits or "group_by" in options:
-            yield from (part._replace(shared=True) for part in form.parts(source, options))
+            yield from (
+                part._replace(shared=True, read=partial(_read, form.name, part.read))
+                for part in form.parts(source, options)
+            )
         else:
             yield Part(stem(source.path), partial(_read_only, form.name, source, options))
 
@@ -74,6 +80,19 @@ class Reader:
             return self._adjustments.applied(instance, shared)
 
 
+def _is_for_tables(key: str, options: ReadOptions) -> bool:
+    """A flag that names a column of a side table is not about the instance's file."""
+    if key.endswith("_column"):
+        sides = {"element_column": ("costs", "labels"), "function_column": ("weights",)}
+        return not any(side in options for side in sides.get(key, [key.replace("_column", "s")]))
+    return key in ("group_by", "sheet", "duplicates", "ignore_row", "no_header", "number_rows", "split", "at_least")
+
+
+def _read(form: str, read: Callable[[], Instance]) -> Instance:
+    instance = read()
+    return replace(instance, reading={"format": form, **instance.reading})
+
+
 def _fail(message: str) -> Instance:
     raise InputError(message)
 
@@ -81,4 +100,4 @@ def _fail(message: str) -> Instance:
 def _read_only(form: str, source: Source, options: ReadOptions) -> Instance:
     """A file of one instance is parsed by whoever reads the part, so that workers share that work too."""
     (part,) = FORMATS[form].parts(source, options)
-    return part.read()
+    return _read(form, part.read)

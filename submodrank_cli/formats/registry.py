@@ -23,7 +23,7 @@ class Format(NamedTuple):
         return parts
 
 
-# Traits: a file holds many instances; the flags for tables apply; its elements are tests.
+# Traits: a file holds many instances; the flags for tables apply; its elements are tests. Or one such flag's key.
 MANY, TABLE, SUITE = "many", "table", "suite"
 
 
@@ -41,17 +41,30 @@ def _is_json_lines(source: Source) -> bool:
     return _is_json(source) and bool(re.match(rb"[^{]*\{[^\r\n]*\}[ \t]*[\r\n]\s*\{", source.data))
 
 
+_opens_with_objects = _opens_with(rb"\[\s*\{")
+_opens_with_flat_line = _opens_with(rb'\{\s*"(?![^\r\n]*:\s*\[\s*\{)(?:[^\r\n]*\}[ \t]*(?:[\r\n]|\Z)|[^\r\n]{60000})')
+_opens_with_two_lines = _opens_with(rb"[^\r\n]*\}[ \t]*[\r\n]\s*\{")
+_has_our_keys = _opens_with(rb'(?s).*?"(?:functions|order|results)"\s*:\s*\[')
+
+
+def is_records(source: Source) -> bool:
+    """A JSON list of objects, or objects line by line, that are neither instances nor results."""
+    by_line = source.suffix in (".jsonl", ".ndjson") or _opens_with_two_lines(source)
+    return (_opens_with_objects(source) or (by_line and _opens_with_flat_line(source))) and not _has_our_keys(source)
+
+
 # The first line that recognises a file wins.
 _TABLE = (
     Format("coverage", (".coverage",), _opens_with(b"SQLite format 3"), "suites.coverage_data:parts", (SUITE,)),
+    Format("records", (".json", ".jsonl", ".ndjson"), is_records, "layouts.choice:parts", (TABLE,)),
     Format("jsonl", (".jsonl", ".ndjson"), _is_json_lines, "json.document:line_parts", (MANY,)),
     Format("json", (".json",), _is_json, "json.document:parts"),
-    Format("csv", (".csv", ".tsv", ".xlsx", ".parquet"), lambda source: True, "tables.opening:parts", (TABLE,)),
-    Format("matrix", (), None, "tables.opening:parts", (TABLE,)),
+    Format("csv", (".csv", ".tsv", ".xlsx", ".parquet"), lambda source: True, "layouts.choice:parts", (TABLE,)),
+    Format("matrix", (), None, "layouts.choice:parts", (TABLE,)),
     Format("sets", (), None, "set_systems:sets_parts"),
     Format("orlib", (), None, "set_systems:orlib_parts"),
     Format("orlib-rail", (), None, "set_systems:orlib_parts"),
-    Format("qrels", (".qrels",), None, "trec:qrels_parts", (MANY,)),
+    Format("qrels", (".qrels",), None, "trec:qrels_parts", (MANY, "at_least")),
 )
 FORMATS = {form.name: form for form in sorted(_TABLE, key=lambda form: form.name)}
 EXTENSIONS = tuple(sorted({extension for form in _TABLE for extension in form.extensions}))
@@ -60,6 +73,8 @@ EXTENSIONS = tuple(sorted({extension for form in _TABLE for extension in form.ex
 def format_of(source: Source, named: str | None) -> Format:
     """`--from` decides, then the extension, then the content. Of formats that share an extension, the last is usual."""
     if named:
-        return FORMATS[named]
-    *others, usual = [form for form in _TABLE if source.suffix in form.extensions] or [*_TABLE, FORMATS["csv"]]
+        usual = FORMATS[named]
+        others = [form for form in _TABLE[: _TABLE.index(usual)] if set(form.extensions) & set(usual.extensions)]
+    else:
+        *others, usual = [form for form in _TABLE if source.suffix in form.extensions] or [*_TABLE, FORMATS["csv"]]
     return next((form for form in others if form.looks_like and form.looks_like(source)), usual)

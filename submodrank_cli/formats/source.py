@@ -28,6 +28,7 @@ _MARKS = (
 class Source(NamedTuple):
     path: str
     data: bytes
+    members: tuple[tuple[str, bytes], ...] = ()  # the files of a Parquet data set, by their path within it
 
     @property
     def suffix(self) -> str:
@@ -65,6 +66,8 @@ def read_source(path: Path) -> Source:
     try:
         if path == STDIN:
             data = _read_stream(sys.stdin.buffer)
+        elif is_data_set(path):
+            return _read_data_set(path)
         else:
             with open(path, "rb") as file:
                 size = os.fstat(file.fileno()).st_size
@@ -73,6 +76,27 @@ def read_source(path: Path) -> Source:
     except OSError as error:
         raise InputError(f"cannot be read ({error.strerror}); check the path") from None
     return Source(path, _gunzip(data) if data.startswith(b"\x1f\x8b") else data)
+
+
+def is_data_set(path: str) -> bool:
+    return suffix(path) == ".parquet" and os.path.isdir(path)
+
+
+def _read_data_set(folder: str) -> Source:
+    """Names that start with . or _ are a writer's own bookkeeping. Numbers in names sort as numbers."""
+    paths = []
+    for root, folders, names in os.walk(folder):
+        folders[:] = [name for name in folders if not name.startswith((".", "_")) or "=" in name]
+        paths += [os.path.join(root, name) for name in names if not name.startswith((".", "_"))]
+    if not paths:
+        raise InputError("the data set has no files; check the step that wrote it")
+    limits.check(sum(map(os.path.getsize, paths)), limits.BYTES, "bytes")
+    paths.sort(key=lambda path: re.sub(r"\d+", lambda digits: digits[0].zfill(20), path))
+    files = []
+    for path in paths:
+        with open(path, "rb") as file:
+            files.append((os.path.relpath(path, folder), file.read()))
+    return Source(folder, b"", tuple(files))
 
 
 def _chunks(stream: IO[bytes] | io.BufferedIOBase) -> Iterator[bytes]:
@@ -111,15 +135,18 @@ def _gunzip(data: bytes) -> bytes:
 
 
 def to_utf8(source: Source, encoding: str | None) -> bytes:
-    """A byte-order mark decides, then valid UTF-8, then `encoding`; Western text may be Windows-1252."""
+    return decoded(source, encoding)[0]
+
+
+def decoded(source: Source, encoding: str | None) -> tuple[bytes, str]:
+    """The text as UTF-8, and what it was: a byte-order mark decides, then valid UTF-8, then `encoding`."""
     data = source.data
-    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if marked:
-        data = _recode(data, marked)
-    elif b"\0" in data[:4096]:
-        data = _recode(data, encoding or _unmarked_utf16(data))
-    elif not _is_utf8(data):
-        data = _recode(data, encoding or _western_code_page(source))
+    found = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if not found and b"\0" in data[:4096]:
+        found = encoding or _unmarked_utf16(data)
+    elif not found and not _is_utf8(data):
+        found = encoding or _western_code_page(source)
+    data = _recode(data, found) if found else data
     if (nul := data.find(b"\0")) >= 0:
         raise InputError(f"line {_line_at(data, nul)} holds a NUL byte; save it as text, or set --encoding")
     while data.startswith(codecs.BOM_UTF8):
@@ -128,7 +155,7 @@ def to_utf8(source: Source, encoding: str | None) -> bytes:
         data = data[:-1]
     if not data or data.isspace():
         raise InputError("is empty; check the step that wrote it")
-    return data
+    return data, found or "utf-8"
 
 
 def lines(data: bytes) -> list[str]:

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from submodrank_cli.formats.layouts.long_columns import ROLES
+from submodrank_cli.formats.layouts.long_entries import ELEMENT_ROW
 from submodrank_cli.formats.tables.cells import csv_text
-from submodrank_cli.formats.tables.long_header import ROLES
-from submodrank_cli.formats.tables.long_instance import ELEMENT_ROW
 from submodrank_cli.model.form_kernel import NO_CURVE
 from submodrank_cli.model.instance import COVERAGE, LINEAR, TYPES, Instance, default_threshold
 from submodrank_cli.support.errors import count, listing

@@ -58,6 +58,7 @@ class Instance:
     oracles: Mapping[int, Oracle] = field(default_factory=dict)
     labels: Mapping[str, str] = field(default_factory=dict)
     merged_from: "Instance | None" = None  # the function per item that `as_set_cover` made this of
+    reading: Mapping[str, Any] = field(default_factory=dict)  # how its file was read
     # `description` and `meta` keys, by where they stood: ("instance", ""), ("element", id) or ("function", id)
     remarks: Mapping[tuple[str, str], Mapping[str, Any]] = field(default_factory=dict)
 

@@ -10,11 +10,11 @@ import numpy as np
 from submodrank_cli.model.curves import Curve, curve_table
 from submodrank_cli.model.form_kernel import NO_CURVE, REACHED, Model
 from submodrank_cli.model.instance import Instance, values_on
-from submodrank_cli.model.matrix import submatrix
+from submodrank_cli.model.matrix import full_values, submatrix
 from submodrank_cli.model.oracle import Oracle
 from submodrank_cli.support import limits
 from submodrank_cli.support.arrays import Flags, Floats, Ints, renumbering
-from submodrank_cli.support.errors import InputError, check_choice, count, quote, suggestion
+from submodrank_cli.support.errors import InputError, check_choice, count, listing, quote, suggestion
 
 Uncoverable = Literal["error", "drop", "cap"]
 
@@ -31,6 +31,7 @@ class Problem:
     first: Ints  # the pinned prefix
     excluded: frozenset[str]
     dropped: Sequence[str]
+    kept_share: float  # of all weight: what is not dropped
     capped: Sequence[str]
     per_item: Model | None  # a model that ranks the same and faster, where one is at hand
 
@@ -82,14 +83,21 @@ def prepare(
     # The margin keeps a function that rounding might leave a hair short out of the solver.
     short = (reach < threshold * (REACHED + 1e-13)) | (reach == 0)
     if short.any() and uncoverable == "error":
-        raise _uncoverable_error(instance, short, reach)
+        raise _uncoverable_error(instance, short, reach, kept)
     capped = short & (reach > 0) & (uncoverable == "cap")
     alive = ~short | capped
+    whole, lost = instance, ~alive
+    if instance.merged_from is not None and uncoverable != "error":
+        # What is uncoverable in a merged cover is its items. The cover then wants no more than the others.
+        whole, lost = instance.merged_from, full_values(instance.merged_from.matrix, kept) == 0
+        beyond = threshold * REACHED > whole.weight.sum()
+        alive, capped = reach > 0, capped | (short & beyond & (reach > 0))
+    dropped = _some(whole.functions, lost) if uncoverable == "drop" else _some(instance.functions, ~alive)
     model = Model(
         matrix=submatrix(instance.matrix, alive, kept),
         cost=instance.cost[kept],
         weight=instance.weight[alive],
-        threshold=np.where(capped, reach, threshold)[alive],
+        threshold=np.where(short, reach, threshold)[alive],
         head_start=np.zeros(int(alive.sum())),
         curve=instance.curve[alive],
         curves=curve_table(instance.curves),
@@ -104,7 +112,8 @@ def prepare(
         labels=instance.labels,
         first=renumbering(kept)[pins].astype(np.int64) if len(pins) else pins,
         excluded=frozenset(exclude),
-        dropped=_some(instance.functions, ~alive),
+        dropped=dropped,
+        kept_share=1 - float(whole.weight[lost].sum() / (whole.weight.sum() or 1)),
         capped=_some(instance.functions, capped),
         per_item=None if len(banned) else _per_item(instance, model),
     )
@@ -153,7 +162,12 @@ def _indices(instance: Instance, ids: Sequence[str], flag: str) -> Ints:
     return np.array([index[element] for element in ids], dtype=np.int64)
 
 
-def _uncoverable_error(instance: Instance, short: Flags, reach: Floats) -> InputError:
+def _uncoverable_error(instance: Instance, short: Flags, reach: Floats, kept: Flags) -> InputError:
+    if (items := instance.merged_from) is not None and (lost := full_values(items.matrix, kept) == 0).any():
+        return InputError(
+            f"the cover is uncoverable: no element holds {listing(_some(items.functions, lost), 3)}, so all together "
+            f"reach {reach[0]:.10g} of {items.weight.sum():.10g}; use --uncoverable drop to leave such items out"
+        )
     f, others = int(short.argmax()), int(short.sum()) - 1
     wanted = f"{instance.target[f]:.10g}" if instance.target[f] else f"{instance.threshold[f]:g}%"
     also = f" (as for {count(others, 'other function')})" if others else ""

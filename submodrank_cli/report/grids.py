@@ -31,13 +31,13 @@ class Grid(NamedTuple):
 
 
 def order_grid(result: Result, most: int | None) -> Grid:
-    timed = result.problem.has_costs
+    timed, kept = result.problem.has_costs, result.problem.kept_share
     return Grid(
         [
             Column("#"),
             Column("element", "text"),
             Column("label", "text"),
-            *map(Column, ("time", "score", "newly\ncovered", "weight\ncovered")),
+            *map(Column, ("time", "score", "newly\ncovered", "weight\ncovered", "of all\nweight")),
             Column("", "bar"),
         ],
         [
@@ -49,7 +49,8 @@ def order_grid(result: Result, most: int | None) -> Grid:
                 number(row.score),
                 f"{row.newly_covered:,}",
                 percent(row.share_covered),
-                row.share_covered,
+                percent(row.share_covered * kept) if kept < 1 else None,
+                row.share_covered * kept,
             )
             for row in order_rows(result, most)
         ],

@@ -78,6 +78,8 @@ def verdicts(result: Result) -> list[str]:
         sentences.append(STOPS[result.stopped])
     if result.dropped:
         sentences.append(f"Dropped {count(len(result.dropped), 'uncoverable function')}: {listing(result.dropped, 3)}.")
+    if result.problem.kept_share < 1:
+        sentences.append(f"What can be covered is {percent(result.problem.kept_share)} of all weight.")
     if result.capped:
         sentences.append(f"Capped {count(len(result.capped), 'uncoverable function')}: {listing(result.capped, 3)}.")
     if result.seconds:

@@ -37,7 +37,13 @@ def given_order(problem: Problem, order: Iterable[str], name: str, unknown: Unkn
             f"{unknown_id(strangers[0], 'an element', index)}; "
             "correct it, or use --unknown keep to let such ids take their place and give nothing"
         )
-    if missing := [element for element in index if element not in positions]:
+    if strangers and len(strangers) == len(ids):
+        notices.note(
+            f"order {quote(name)} has no element of the instance: it lists {listing(strangers, 2)}, and the instance "
+            f"{listing(list(index), 2)}. The cost is that of the input order behind them; check the file, "
+            "or leave out --unknown keep to be shown near matches"
+        )
+    elif missing := [element for element in index if element not in positions]:
         notices.note(
             f"order {quote(name)} lacks {count(len(missing), 'element')} ({listing(missing, 3)}); "
             "what is missing follows in input order"

@@ -57,6 +57,14 @@ def owners(starts: Ints) -> Ints:
     return np.repeat(np.arange(len(starts) - 1, dtype=np.uint32), np.diff(starts))
 
 
+def members(starts: Ints, keys: Ints) -> tuple[Ints, Ints]:
+    """For the runs of these keys: which of them each member is in, and the members."""
+    first = starts[keys]
+    sizes = starts[1:][keys] - first
+    which = np.repeat(np.arange(len(keys)), sizes)
+    return which, np.arange(len(which)) + (first - np.cumsum(sizes) + sizes)[which]
+
+
 def run_heads(*keys: Ints) -> Flags:
     """True where any key differs from the row before."""
     heads = np.zeros(len(keys[0]), dtype=bool)

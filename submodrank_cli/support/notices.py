@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from typing import NamedTuple
 
@@ -38,6 +38,11 @@ def status(text: str) -> None:
 def announce(text: str) -> None:
     """Explain a wait that is about to begin."""
     _listener.get().announce(text)
+
+
+def muted() -> AbstractContextManager[None]:
+    """For a trial, whose remarks nobody needs."""
+    return listening(Listener(lambda text: None))
 
 
 @contextmanager

@@ -47,6 +47,12 @@ def parse_number(value: object) -> float:
     return abs(number)
 
 
+def parse_signed(value: object) -> float:
+    """The same, but it may be negative: a rating or a score."""
+    number = _as_float(value)
+    return number if -limits.LARGEST_NUMBER <= number < 0 else parse_number(-number if number < 0 else value)
+
+
 def _as_float(value: object) -> float:
     if isinstance(value, str) and (match := _NUMBER.fullmatch(value)):
         divisor = float(match[2] or 1)

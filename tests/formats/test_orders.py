@@ -1,5 +1,7 @@
 """Order files and TREC runs."""
 
+import re
+
 import pytest
 
 from tests.conftest import JAGUAR, cli
@@ -52,3 +54,29 @@ def test_order_files(text, write):
 )
 def test_bad_orders(text, words, write):
     assert cli("evaluate", JAGUAR, "--order", write("mine.txt", text)).refused("mine", *words)
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "order", "offered"),
+    [
+        ("# a comment\n1 ITER d2 1.0 3 my run\n\n1 ITER d3 2.0 2 my run\n", [], ["d2", "d3"], ""),
+        ("1\td3\t1\n1\td2\t2\n", [], ["d3", "d2"], ""),
+        ("qid doc score\n1 d2 0.5\n1 d3 7.25\n", [], ["d3", "d2"], ""),
+        ("1 d2 20\n1 d3 10\n", [], ["d3", "d2"], "--sort-by score"),
+        ("1 d2 20\n1 d3 10\n", ["--sort-by", "score"], ["d2", "d3"], ""),
+        ("1 Q0 d2 1 1 t\n1 Q0 d3 2 5 t\n", [], ["d3", "d2"], "--sort-by rank"),
+        ("1 Q0 d2 1 1 t\n1 Q0 d3 2 5 t\n", ["--sort-by", "rank"], ["d2", "d3"], ""),
+        ("1 Q0 d2 1 5 t\n1 Q0 d3 2 5 t\n", [], ["d3", "d2"], ""),
+    ],
+)
+def test_runs_as_they_are_written(text, flags, order, offered, write):
+    run = cli("evaluate", write("t.qrels", QRELS), "--only", "1", "--order", write("r.txt", text), *flags, "--json")
+    assert run.record["order"][:2] == order and re.findall(r"--sort-by \w+", run.err) == [offered] * bool(offered)
+
+
+def test_ids_that_look_like_a_run_and_an_order_of_strangers(write):
+    films = write("t.csv", "function,element\nf,Toy Story 2\ng,Toy Story 3\n")
+    run = cli("evaluate", films, "--order", write("o.txt", "Toy Story 3\nToy Story 2\n"), "--json")
+    assert (run.record["order"], run.err) == (["Toy Story 3", "Toy Story 2"], "")
+    said = cli("evaluate", films, "--order", write("o.txt", "x\ny\n"), "--unknown", "keep").err
+    assert said.count("note: ") == 1 and "has no element of the instance" in said

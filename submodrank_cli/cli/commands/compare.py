@@ -35,6 +35,7 @@ def command(
     plot: o.Plot = None,
     report: o.Report = None,
     unknown: o.UnknownIds = "error",
+    sort_by: o.RunOrder = None,
     first: o.First = None,
     exclude: o.Exclude = None,
     uncoverable: o.Policy = "error",
@@ -54,7 +55,7 @@ def command(
     named = algorithm or []
     algorithms = named if set(named) & set(DIRECT) else [*DIRECT, *named]
     orders: dict[str, OrderFile] = {}
-    for file in map(inputs.order_file, order or []):
+    for file in (inputs.order_file(path, sort_by) for path in order or []):
         names = (file.name, file.file, f"{file.file} ({len(orders) + 1})")
         orders[next(name for name in names if name not in (*algorithms, *orders))] = file
     settings = {

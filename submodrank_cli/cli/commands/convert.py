@@ -10,9 +10,9 @@ from submodrank_cli.cli.batch import Batch
 from submodrank_cli.cli.output import check_paths, choose_format
 from submodrank_cli.cli.task import Outcome, Task
 from submodrank_cli.formats import writers
+from submodrank_cli.formats.layouts.long_columns import ROLES
 from submodrank_cli.formats.source import suffix
 from submodrank_cli.formats.tables.cells import csv_text
-from submodrank_cli.formats.tables.long_header import ROLES
 from submodrank_cli.support import notices
 from submodrank_cli.support.errors import InputError
 

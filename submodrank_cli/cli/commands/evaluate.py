@@ -28,6 +28,7 @@ def command(
     plot: o.Plot = None,
     report: o.Report = None,
     unknown: o.UnknownIds = "error",
+    sort_by: o.RunOrder = None,
     exclude: o.Exclude = None,
     uncoverable: o.Policy = "error",
 ) -> None:
@@ -48,7 +49,7 @@ def command(
         "exclude": exclude or (),
         "uncoverable": uncoverable,
     }
-    job = partial(_job, view, settings, inputs.order_file(order))
+    job = partial(_job, view, settings, inputs.order_file(order, sort_by))
     view.batch(inputs).run(job, view.form, output, view.header("evaluate"))
 
 

@@ -46,6 +46,7 @@ def command(
     output: o.Output = None,
     top: o.Top = None,
     unknown: o.UnknownIds = "error",
+    sort_by: o.RunOrder = None,
     first: o.First = None,
     exclude: o.Exclude = None,
     uncoverable: o.Policy = "error",
@@ -77,7 +78,7 @@ def command(
         "uncoverable": uncoverable,
         **(solving if order is None else {"unknown": unknown}),
     }
-    job = partial(_job, question, settings, None if order is None else inputs.order_file(order))
+    job = partial(_job, question, settings, None if order is None else inputs.order_file(order, sort_by))
     Batch(inputs).run(job, question.form, output)
 
 

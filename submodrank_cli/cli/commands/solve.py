@@ -25,6 +25,7 @@ def command(
     iterations: o.Iterations = None,
     seed: o.Seed = 0,
     start: o.Start = None,
+    sort_by: o.RunOrder = None,
     form: Annotated[Form | None, o.form_option(Form)] = None,
     json: o.Json = False,
     output: o.Output = None,
@@ -61,7 +62,7 @@ def command(
         "tail": tail,
         "uncoverable": uncoverable,
     }
-    job = partial(_job, view, settings, None if start is None else inputs.order_file(start))
+    job = partial(_job, view, settings, None if start is None else inputs.order_file(start, sort_by))
     view.batch(inputs).run(job, view.form, output, view.header("solve"))
 
 

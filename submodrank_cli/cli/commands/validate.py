@@ -12,6 +12,7 @@ from submodrank_cli.cli.task import Outcome, Task
 from submodrank_cli.model.instance import TYPES
 from submodrank_cli.model.matrix import entry_count
 from submodrank_cli.model.problem import Uncoverable, prepare
+from submodrank_cli.report.terminal.reading import how_read
 from submodrank_cli.report.words import visible
 from submodrank_cli.support.errors import count
 from submodrank_cli.version import FORMAT_VERSION
@@ -32,7 +33,8 @@ def command(
       submodrank validate instances/
       submodrank validate votes.csv --threshold 50% --json
 
-    Check that instances can be read and solved, and say what they hold.
+    Check that instances can be read and solved, and say what they hold and
+    how each file was read.
     """
     check_paths(inputs.files([]), [output])
     as_json = choose_format(form, json, output, get_args(Form)) == "json"
@@ -53,11 +55,12 @@ def _job(as_json: bool, uncoverable: Uncoverable, task: Task) -> Outcome:
             **sizes,
             "types": types,
         }
-        return Outcome(json_module.dumps(record | changed) + "\n")
+        return Outcome(json_module.dumps(record | changed | {"reading": dict(instance.reading)}) + "\n")
     facts = [
         count(len(instance.elements), "element"),
         *([count(number, f"{kind} function") for kind, number in types.items()] or ["no functions"]),
         count(entries, "entry", "entries"),
         *(f"{len(functions):,} {verb}" for verb, functions in changed.items() if functions),
     ]
-    return Outcome(f"{visible(instance.name)}: valid; {', '.join(facts)}\n")
+    lines = [f"{instance.name}: valid; {', '.join(facts)}", *(f"  {line}" for line in how_read(instance))]
+    return Outcome("".join(f"{visible(line)}\n" for line in lines))

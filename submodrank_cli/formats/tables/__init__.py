@@ -1,1 +1,1 @@
-"""CSV, xlsx and Parquet, as long tables, matrices and side tables."""
+"""CSV, xlsx, Parquet and JSON records as a `Table` of cells. What the columns mean is for `layouts`."""

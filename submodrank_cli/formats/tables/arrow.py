@@ -1,51 +1,54 @@
-"""Tables through pyarrow: large CSV bodies and Parquet."""
+"""Columns that pyarrow holds."""
 
-import re
-from collections.abc import Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-import pyarrow.csv
 
-from submodrank_cli.formats.tables.columns import Coded, Column, HeaderFinder, NoHeader, Table
+from submodrank_cli.formats.tables.cells import Typed, cell_of
+from submodrank_cli.formats.tables.columns import Coded, Column
 from submodrank_cli.support import limits
-from submodrank_cli.support.arrays import Floats
-from submodrank_cli.support.errors import InputError, quote
+from submodrank_cli.support.arrays import Floats, Ints
+
+_PER_SECOND = {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}
 
 
-class _ArrowColumn(Column):
-    def __init__(self, name: str, cells: Any) -> None:
-        self._name = name
+def _encoded(cells: Any) -> tuple[Ints, list[Any]]:
+    """Codes, and the distinct values in order of first appearance."""
+    chunks = pc.dictionary_encode(cells, null_encoding="encode").chunks
+    if not chunks:
+        return np.zeros(0, np.uint32), []
+    limits.check(len(chunks[-1].dictionary), limits.IDS, "distinct ids")
+    codes = np.concatenate([chunk.indices.to_numpy() for chunk in chunks]).view(np.uint32)
+    return codes, chunks[-1].dictionary.to_pylist()
+
+
+class TextColumn(Column):
+    def __init__(self, cells: Any) -> None:
         self._cells = cells
         self._encoded: Coded | None = None
+        self._plain: list[Floats | None] = []
 
     def coded(self) -> Coded:
         if self._encoded is None:  # not a cached_property, whose lock would keep columns from being read in parallel
-            self._encoded, self._cells = self._encode(), None
+            self._encoded, self._cells = Coded(*_encoded(pc.fill_null(self._cells, ""))), None
             pa.default_memory_pool().release_unused()
         return self._encoded
 
-    def _encode(self) -> Coded:
-        try:
-            text = pc.fill_null(pc.cast(self._cells, pa.string()), "")
-        except pa.ArrowException:
-            raise InputError(
-                f"column {quote(self._name)} is of type {self._cells.type}; export it as text or numbers"
-            ) from None
-        chunks = pc.dictionary_encode(text).chunks
-        if not chunks:
-            return Coded(np.zeros(0, np.uint32), [])
-        limits.check(len(chunks[-1].dictionary), limits.IDS, "distinct ids")
-        codes = np.concatenate([chunk.indices.to_numpy() for chunk in chunks]).view(np.uint32)
-        return Coded(codes, chunks[-1].dictionary.to_pylist())
+    def typed(self) -> dict[int, Typed]:
+        return {}
 
-    @cached_property
-    def _plain(self) -> Floats | None:
-        # A float32 is meant as its shortest decimal, which only the text has.
-        if self._cells is None or self._cells.type not in (pa.string(), pa.float64()):
+    def take(self, rows: Ints) -> Column:
+        return super().take(rows) if self._cells is None else TextColumn(self._cells.take(rows))
+
+    def plain_numbers(self) -> Floats | None:
+        if not self._plain:
+            self._plain.append(self._cast())
+        return self._plain[0]
+
+    def _cast(self) -> Floats | None:
+        if self._cells is None:
             return super().plain_numbers()
         try:
             values: Floats = pc.cast(self._cells, pa.float64()).to_numpy()
@@ -53,48 +56,62 @@ class _ArrowColumn(Column):
             return super().plain_numbers()
         return values if np.isnan(values).sum() == self._cells.null_count else None
 
+
+class TypedColumn(Column):
+    """Of numbers, booleans, durations, lists or anything else that is no text. It is converted when it is used."""
+
+    def __init__(self, cells: Any) -> None:
+        self.cells = cells
+        self._encoded: Coded | None = None
+        kinds = ("integer", "floating", "decimal", "boolean", "duration")
+        self.numeric = any(getattr(pa.types, f"is_{kind}")(cells.type) for kind in kinds)
+
+    def _floats(self) -> Any:
+        kind = self.cells.type
+        if pa.types.is_duration(kind):
+            return pc.divide(self.cells.cast(pa.int64()).cast(pa.float64(), safe=False), _PER_SECOND[kind.unit])
+        if kind == pa.float32() or pa.types.is_decimal(kind):  # the double nearest to the decimal that was meant
+            return self.cells.cast(pa.string()).cast(pa.float64())
+        return self.cells.cast(pa.float64(), safe=False)
+
     def plain_numbers(self) -> Floats | None:
-        return self._plain
+        if not self.numeric:
+            return None
+        values: Floats = self._floats().to_numpy()
+        return values if np.isnan(values).sum() == self.cells.null_count else None
 
+    def coded(self) -> Coded:
+        if self._encoded is None:
+            self._encoded = self._encode()
+        return self._encoded
 
-def read_bulk(data: bytes, delimiter: str, header: Sequence[str], header_line: int) -> Table | None:
-    """The rows after the header, or None for anything irregular, which the row reader then handles."""
-    quoted = b'"' in data
-    if delimiter == " " or (quoted and (data.count(b'"') % 2 or f'{delimiter} "'.encode() in data)):
-        return None
-    head = re.match(rb"(?:[^\r\n]*(?:\r\n|\r|\n)){%d}" % header_line, data)
-    end = len(data) - 4096 + len(data[-4096:].rstrip(b"\r\n"))
-    if head is None or head.end() >= end:
-        return None
-    names = [str(column) for column in range(len(header))]
-    try:
-        cells = pyarrow.csv.read_csv(
-            pa.py_buffer(data).slice(head.end(), end - head.end()),
-            pyarrow.csv.ReadOptions(column_names=names, block_size=1 << 22),
-            pyarrow.csv.ParseOptions(delimiter=delimiter, newlines_in_values=quoted, ignore_empty_lines=False),
-            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
+    def _encode(self) -> Coded:
+        kind = self.cells.type
+        if not self.numeric:
+            return Column.of(map(cell_of, self.cells.to_pylist())).coded()
+        codes, values = _encoded(
+            self._floats() if pa.types.is_floating(kind) or pa.types.is_duration(kind) else self.cells
         )
-    except pa.ArrowInvalid:
-        return None
-    return _table(header, cells, header_line + 1, "line")
+        if pa.types.is_boolean(kind):
+            return Coded(codes, ["" if value is None else Typed(str(value).lower(), float(value)) for value in values])
+        return Coded(codes, list(map(cell_of, values)))
+
+    def fault(self) -> tuple[int, str] | None:
+        return None if self.numeric else super().fault()
+
+    def ids(self) -> Coded:
+        if self._ids is None and pa.types.is_integer(self.cells.type):  # spares an object per id
+            codes, values = _encoded(self.cells)
+            self._ids = Coded(codes, ["" if value is None else str(value) for value in values])
+        return super().ids()
 
 
-def read_parquet(data: bytes, find_header: HeaderFinder) -> Table:
-    from pyarrow import parquet
-
-    try:
-        file = parquet.ParquetFile(pa.BufferReader(data))
-        meta, header = file.metadata, file.schema_arrow.names
-        if find_header([header]) is None:
-            raise NoHeader([header])
-        limits.check(meta.num_rows, limits.ENTRIES, "rows")
-        unpacked = sum(meta.row_group(group).total_byte_size for group in range(meta.num_row_groups))
-        limits.check(unpacked, limits.BYTES, "unpacked bytes")
-        return _table(header, file.read(), 1, "row")
-    except (pa.ArrowException, OSError) as error:
-        raise InputError(f"is not a readable Parquet file ({quote(str(error))}); export it again") from None
-
-
-def _table(header: Sequence[str], cells: Any, first_line: int, unit: str) -> Table:
-    columns = [_ArrowColumn(name, column) for name, column in zip(header, cells.columns, strict=True)]
-    return Table(header, columns, range(first_line, first_line + cells.num_rows), first_line - 1, unit)
+def column_of(cells: Any) -> Column:
+    if pa.types.is_dictionary(cells.type):
+        cells = cells.cast(cells.type.value_type)
+    if not (column := TypedColumn(cells)).numeric:
+        try:
+            return TextColumn(cells.cast(pa.string()))
+        except pa.ArrowException:
+            pass
+    return column

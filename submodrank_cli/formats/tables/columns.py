@@ -1,22 +1,15 @@
-"""A table held by column. Every rule runs once per distinct cell, and no object is made per row."""
+"""Cells held by column. Every rule runs once per distinct cell, and no object is made per row."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
-from itertools import islice, zip_longest
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from submodrank_cli.formats.tables.cells import read_cell, readings, unguard
-from submodrank_cli.support import limits
-from submodrank_cli.support.arrays import Floats, Ints, offsets, stable_order
-from submodrank_cli.support.errors import InputError, quote
+from submodrank_cli.formats.tables.cells import Typed, unguard
+from submodrank_cli.support.arrays import Floats, Ints
 
-HEAD_ROWS = 100  # how far down a header is looked for
-
-# Finds the header among a table's first rows, and returns its index, or None.
-HeaderFinder = Callable[[Sequence[Sequence[str]]], int | None]
+WIDE = 1000  # from this many columns on, a table's cells are held in one piece
 
 
 class Coded(NamedTuple):
@@ -26,14 +19,21 @@ class Coded(NamedTuple):
     labels: list[str]
 
     def take(self, rows: Ints) -> "Coded":
-        used, first, codes = np.unique(self.codes[rows], return_index=True, return_inverse=True)
+        codes, used = self.codes[rows], np.arange(len(self.labels) if len(self.labels) <= len(rows) else 0)
+        if not len(used):
+            used, codes = np.unique(codes, return_inverse=True)
+        first = np.full(len(used), len(codes))
+        np.minimum.at(first, codes, np.arange(len(codes)))
         appearance = np.argsort(first)
-        labels = [self.labels[code] for code in used[appearance].tolist()]
+        labels = [self.labels[code] for code in used[appearance[: (first < len(codes)).sum()]].tolist()]
         return Coded(np.argsort(appearance).astype(np.uint32)[codes], labels)
 
     def code(self, label: str) -> int:
         """-1 if no cell has this text."""
         return self.labels.index(label) if label in self.labels else -1
+
+    def first_row(self, code: int) -> int:
+        return int((self.codes == code).argmax())
 
 
 def encode(texts: Iterable[str], index: dict[str, int]) -> Ints:
@@ -42,16 +42,37 @@ def encode(texts: Iterable[str], index: dict[str, int]) -> Ints:
 
 
 class Column:
+    numeric = False  # whether its file declares the whole column to be numbers
     _ids: Coded | None = None
 
     def __init__(self, coded: Coded) -> None:
         self._coded = coded
 
+    @staticmethod
+    def of(cells: Iterable[str]) -> "Column":
+        index: dict[str, int] = {}
+        return Column(Coded(encode(cells, index), list(index)))
+
     def coded(self) -> Coded:
         return self._coded
 
+    def take(self, rows: Ints) -> "Column":
+        return Column(self.coded().take(rows))
+
+    def typed(self) -> dict[int, Typed]:
+        """The distinct cells that are no text, by code."""
+        labels = self.coded().labels
+        if Typed not in set(map(type, labels)):
+            return {}
+        return {code: cell for code, cell in enumerate(labels) if isinstance(cell, Typed)}
+
+    def fault(self) -> tuple[int, str] | None:
+        """The first row that holds no id, and why."""
+        faults = ((code, cell.fault) for code, cell in self.typed().items() if cell.fault)
+        return next(((self.coded().first_row(code), fault) for code, fault in faults), None)
+
     def ids(self) -> Coded:
-        """Cells as ids: without the space around them, and without a guard against formulas."""
+        """Cells as ids: plain text, without the space around it, and without a guard against formulas."""
         if self._ids is None:
             codes, labels = self.coded()
             clean = list(map(str.strip, labels))
@@ -64,7 +85,7 @@ class Column:
     def plain_numbers(self) -> Floats | None:
         """The cells as floats, NaN where empty, if all are written as Python writes them."""
         codes, labels = self.coded()
-        if not re.fullmatch(r"[0-9.eE+\-]*", "".join(labels)):
+        if not re.fullmatch(r"[0-9.eE+\-]*", "".join(labels)) or self.typed():
             return None
         try:
             return np.array([label or "nan" for label in labels], dtype=float)[codes]
@@ -72,127 +93,26 @@ class Column:
             return None
 
 
-@dataclass(frozen=True)
-class Table:
-    header: Sequence[str]
-    columns: Sequence[Column]
-    lines: Ints | range  # row → its line in the file
-    header_line: int
-    unit: str = "line"
-    semicolons: bool = False
-    narrowest: tuple[int, int] | None = None  # (cells, line) of the row with the fewest, if any lacks some
-    mark: str | None = None  # the decimal mark; None if the cells do not tell
-    mark_forced: bool = False
+class Grid(Sequence[Column]):
+    """The columns of a wide table. Its cells lie row by row in one column, so that work per column stays rare."""
 
-    def place(self, row: int, column: int | None = None) -> str:
-        line = f"{self.unit} {self.lines[row]}"
-        return line if column is None else f"{line}, column {quote(self.header[column].strip() or column + 1)}"
+    def __init__(self, cells: Column, width: int, rows: Ints) -> None:
+        self._cells, self._width, self._rows = cells, width, rows
+        self._cut: dict[int, Column] = {}
 
-    def ids(self, column: int) -> Coded:
-        return self.columns[column].ids()
+    def __len__(self) -> int:
+        return self._width
 
-    def numbers(self, column: int, threshold: bool = False) -> Floats:
-        """Cells as numbers, NaN where empty. A percent threshold comes back negative."""
-        plain = self.columns[column].plain_numbers() if self.mark == "." else None
-        if plain is not None:
-            too_low = (plain <= 0) if threshold else (plain < 0)
-            if not (too_low | (plain > limits.LARGEST_NUMBER)).any():
-                return plain
-        codes, labels = self.columns[column].coded()
-        values = np.full(len(labels), np.nan)
-        for code, label in enumerate(labels):
-            try:
-                if label.strip():
-                    values[code] = read_cell(label, self.mark, self.mark_forced, threshold)
-            except InputError as error:
-                raise InputError(f"{self.place(int((codes == code).argmax()), column)}: {error}") from None
-        return values[codes]
+    def __getitem__(self, column: Any) -> Any:
+        if column >= self._width:
+            raise IndexError(column)
+        if column not in self._cut:
+            self._cut[column] = self.block([column])
+        return self._cut[column]
 
-    def with_decimal(self, columns: Iterable[int], decimal: str | None) -> "Table":
-        """Settle the decimal mark: the given one, or the one that these columns' unambiguous cells use."""
-        if decimal:
-            return replace(self, mark=decimal, mark_forced=True)
-        cells = [self.columns[column] for column in columns]
-        commas = any(c.plain_numbers() is None and "," in "".join(c.coded().labels) for c in cells)
-        if not commas and not self.semicolons:
-            return replace(self, mark=".")
-        marks: set[str] = set()
-        for column in cells:
-            for label in column.coded().labels:
-                if not label.isdigit() and len(options := readings(label)) == 1:
-                    marks.update(options)
-                    if not commas:
-                        return replace(self, mark=".")
-        return replace(self, mark=marks.pop() if len(marks) == 1 else None)
+    def block(self, columns: Sequence[int]) -> Column:
+        """These columns' cells, row by row."""
+        return self._cells.take((self._rows[:, None] * self._width + np.array(columns, np.int64)).ravel())
 
-    def take(self, rows: Ints) -> "Table":
-        lines = rows + self.lines.start if isinstance(self.lines, range) else self.lines[rows]
-        return replace(self, columns=[Column(c.coded().take(rows)) for c in self.columns], lines=lines)
-
-    def only(self, columns: Sequence[int]) -> "Table":
-        return replace(self, header=[self.header[c] for c in columns], columns=[self.columns[c] for c in columns])
-
-    def with_header_as_row(self, header: Sequence[str]) -> "Table":
-        """For a table whose first row turned out to be data."""
-        columns = []
-        for cell, column in zip(self.header, self.columns, strict=True):
-            codes, labels = column.coded()
-            index = {cell: 0}
-            columns.append(Column(Coded(np.append(0, encode(labels, index)[codes]), list(index))))
-        return replace(self, header=header, columns=columns, lines=np.append(self.header_line, self.lines))
-
-    def without_filler(self, key: int) -> "Table":
-        """Without rows that are blank or that repeat the header. Only rows whose key looks so are checked."""
-        keys = self.ids(key)
-        filler = np.zeros(len(self.lines), dtype=bool)
-        for texts in ([""] * len(self.header), [name.strip() for name in self.header]):
-            if texts[key] in keys.labels:
-                columns = map(self.ids, range(len(texts)))
-                filler |= np.all([c.codes == c.code(t) for c, t in zip(columns, texts, strict=True)], axis=0)
-        return self.take(np.flatnonzero(~filler)) if filler.any() else self
-
-    def groups(self, column: int) -> Iterator[tuple[str, "Table"]]:
-        codes, labels = self.ids(column)
-        if "" in labels:
-            row = int((codes == labels.index("")).argmax())
-            raise InputError(f"{self.place(row, column)}: the cell is empty; every row needs a group")
-        rows = stable_order(codes)
-        starts = offsets(codes[rows], len(labels))
-        for code, label in enumerate(labels):
-            yield label, self.take(rows[starts[code] : starts[code + 1]])
-
-
-def table_of(rows: Iterator[tuple[int, Sequence[str]]], unit: str = "line") -> Table:
-    """From numbered rows, of which the first is the header. Blank ones are skipped, and short ones padded."""
-    header_line, header = next(rows)
-    limits.check(len(header), limits.COLUMNS, "columns")
-    width = len(header)
-    indexes: list[dict[str, int]] = [{} for _ in header]
-    parts: list[list[Ints]] = [[np.zeros(0, np.uint32)] for _ in header]
-    lines: list[int] = []
-    narrowest = (width, 0)
-    while chunk := list(islice(rows, max(1, 200_000 // width))):
-        chunk = [row for row in chunk if "".join(row[1]).strip()]
-        for line, cells in (row for row in chunk if len(row[1]) != width):
-            if "".join(cells[width:]).strip():
-                raise InputError(
-                    f"{unit} {line} has {len(cells)} cells, but the header has {width}; "
-                    "put quotes around a cell that holds the delimiter, or set --delimiter"
-                )
-            narrowest = min(narrowest, (len(cells), line))
-        lines.extend(line for line, _ in chunk)
-        limits.check(len(lines) * width, 10 * limits.ENTRIES, "cells")
-        columns = zip_longest(header, *(cells for _, cells in chunk), fillvalue="")
-        for column, index, part in zip(columns, indexes, parts, strict=False):
-            part.append(encode(column[1:], index))
-    coded = [Coded(np.concatenate(part), list(index)) for part, index in zip(parts, indexes, strict=True)]
-    short = narrowest if narrowest[0] < width else None
-    return Table(header, [Column(c) for c in coded], np.array(lines, np.int64), header_line, unit, narrowest=short)
-
-
-class NoHeader(InputError):
-    """No row is the header that the reader looks for. `columns` is the likeliest candidate."""
-
-    def __init__(self, rows: Sequence[Sequence[str]]) -> None:
-        super().__init__("no header was found")
-        self.columns = max(([cell.strip() for cell in row if cell.strip()] for row in rows), key=len, default=[])
+    def take(self, rows: Ints) -> "Grid":
+        return Grid(self._cells, self._width, self._rows[rows])

@@ -3,25 +3,57 @@
 import csv
 import io
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import chain, islice
+from itertools import islice
+from typing import NamedTuple
 
-from submodrank_cli.formats.tables.columns import HEAD_ROWS, HeaderFinder, NoHeader, Table, table_of
+from submodrank_cli.formats.tables.table import (
+    Header,
+    HeaderFinder,
+    NoHeader,
+    Row,
+    Table,
+    head_of,
+    table_of,
+    titles_above,
+)
 from submodrank_cli.support.errors import InputError
 
 DELIMITERS = (",", "\t", ";", "|")
-_BULK_BYTES = 3 << 20  # from here on, importing pyarrow pays
+BULK_BYTES = 3 << 20  # from here on, importing pyarrow pays
 _SEP_LINE = re.compile(rb'"?sep=(.)"?[,;\t]*[\r\n]', re.IGNORECASE)
+_STAND_INS = "\x1f\x1e\x1d\x1c\x01\x02"
 
 
 def delimiter_of(name: str) -> str:
-    """The character that a `--delimiter` value means."""
+    """The text that a value of `--delimiter` or `--split` means."""
     names = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " "}
     delimiter = names.get(name.lower(), name)
-    if len(delimiter) != 1 or delimiter in '"\r\n' or not delimiter.isascii():
-        raise InputError(f"{name!r} is not a delimiter; give one character, or the word tab")
+    if not delimiter or set(delimiter) & set('"\r\n'):
+        raise InputError(f"{name!r} is not a delimiter; give text without quotes or line ends, or the word tab")
     return delimiter
+
+
+class _Trial(NamedTuple):
+    """The head of a file, as one delimiter splits it."""
+
+    delimiter: str
+    data: bytes
+    character: str  # stands for the delimiter in `data`
+    head: list[Row]
+    header: Header | None
+
+    def evenness(self) -> int:
+        """The most rows of one width that it splits."""
+        return max(Counter(len(cells) for _, cells in self.head if len(cells) > 1).values(), default=0)
+
+    def fit(self) -> tuple[int, int, bool]:
+        """How many rows are as wide as the header, then its width. A comma loses ties, as it may be a decimal mark."""
+        assert self.header is not None
+        width, body = len(self.header.names), self.head[self.header.body :]
+        return sum(len(cells) == width for _, cells in body), width, self.delimiter != ","
 
 
 def read_delimited(data: bytes, delimiters: Sequence[str], find_header: HeaderFinder) -> Table:
@@ -29,31 +61,51 @@ def read_delimited(data: bytes, delimiters: Sequence[str], find_header: HeaderFi
     stated = _SEP_LINE.match(data)
     if stated and stated[1].isascii() and len(delimiters) > 1:
         delimiters = [delimiter_of(stated[1].decode())]
-    skipped = 1 if stated else 0
-    heads = {d: list(islice(_rows(data, d, strict=False), skipped, HEAD_ROWS)) for d in delimiters}
-    found = {d: find_header([cells for _, cells in head]) for d, head in heads.items()}
-    tables = {d: heads[d][row:] for d, row in found.items() if row is not None}
-    if not tables:
-        raise NoHeader([cells for head in heads.values() for _, cells in head[:10]])
-    delimiter = max(tables, key=lambda d: _fit(tables[d], d))
-    line, header = tables[delimiter][0]
-    table = None
-    if len(data) > _BULK_BYTES and len(header) < 1000:
-        from submodrank_cli.formats.tables.arrow import read_bulk
+    # The limit holds for the whole process. Without it a cell may be as long as pyarrow takes it.
+    usual = csv.field_size_limit(2**31 - 1)
+    try:
+        trials = [_trial(data, delimiter, int(bool(stated)), find_header) for delimiter in delimiters]
+        if not any(trial.header for trial in trials):
+            raise NoHeader([cells for _, cells in max(trials, key=_Trial.evenness).head[:10]])
+        return _table(max((trial for trial in trials if trial.header), key=_Trial.fit), int(bool(stated)))
+    finally:
+        csv.field_size_limit(usual)
 
-        table = read_bulk(data, delimiter, header, line)
+
+def _trial(data: bytes, delimiter: str, skipped: int, find_header: HeaderFinder) -> _Trial:
+    data, character = _with_one_character(data, delimiter)
+    head = head_of(_rows(data, character, strict=False, after=skipped))
+    return _Trial(delimiter, data, character, head, find_header([cells for _, cells in head]))
+
+
+def _with_one_character(data: bytes, delimiter: str) -> tuple[bytes, str]:
+    """Both parsers split at one ASCII character, so a longer delimiter is replaced, except within quotes."""
+    if len(text := delimiter.encode()) == 1:
+        return data, delimiter
+    spare = next((c.encode() for c in _STAND_INS if c.encode() not in data), None)
+    if spare is None:
+        raise InputError("holds too many control characters to be a table; check that it is the right file")
+    if b'"' not in data:
+        return data.replace(text, spare), spare.decode()
+    quoted_or_delimiter = rb'((?:\A|(?<=[\r\n])|(?<=%b)) *+(?:"[^"]*+")++)|%b' % (re.escape(text), re.escape(text))
+    return re.sub(quoted_or_delimiter, lambda found: found[1] or spare, data), spare.decode()
+
+
+def _table(trial: _Trial, skipped: int) -> Table:
+    delimiter, data, character, head, header = trial
+    assert header is not None
+    above, table = head[header.body - 1][0] if header.body else skipped, None
+    if len(data) > BULK_BYTES:
+        from submodrank_cli.formats.tables.bulk import read_bulk
+
+        table = read_bulk(data, character, header.names, above)
     if table is None:
-        table = table_of(chain([(line, header)], _rows(data, delimiter, strict=True, after=line)))
-    return replace(table, semicolons=delimiter == ";")
+        table = table_of(above, header.names, _rows(data, character, strict=True, after=above))
+    dialect = {"file": "CSV", "delimiter": delimiter}
+    return replace(table, header_line=above * header.is_row, dialect=dialect, titles=titles_above(head, header))
 
 
-def _fit(rows: list[tuple[int, list[str]]], delimiter: str) -> tuple[int, int, bool]:
-    """The header's width, then how many rows share it. A comma loses ties, as it may be a decimal mark."""
-    width = len(rows[0][1])
-    return width, sum(len(cells) == width for _, cells in rows), delimiter != ","
-
-
-def _rows(data: bytes, delimiter: str, strict: bool, after: int = 0) -> Iterator[tuple[int, list[str]]]:
+def _rows(data: bytes, delimiter: str, strict: bool, after: int = 0) -> Iterator[Row]:
     """Rows, each with the number of the line on which it ends."""
     text = io.TextIOWrapper(io.BytesIO(data), "utf-8", newline="")
     last = [""]

@@ -63,6 +63,8 @@ def _summary(result: Result) -> str:
         "Mean cover time": words.number(result.mean_cover_time),
         "All covered after": count(result.covered_after, "element"),
     }
+    if result.problem.kept_share < 1:
+        figures["Share of all weight"] = words.percent(result.problem.kept_share)
     if result.lower_bound:
         figures["Lower bound"] = words.cost(result.lower_bound)
     cards = "".join(f"<div><dt>{title}</dt><dd>{value}</dd></div>" for title, value in figures.items())

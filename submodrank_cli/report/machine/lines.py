@@ -79,7 +79,7 @@ def order_ids(result: Result, top: int | None, named: bool) -> str:
 
 
 def order_run(result: Result, top: int | None) -> str:
-    """A TREC run. Its scores fall strictly, because TREC's tools ignore the rank column."""
+    """A TREC run. Its scores fall strictly, because trec_eval ignores the rank column."""
     ids, tag = result.order[:top], "_".join(result.algorithm.split())
     _refuse(r"\s", [result.instance, *ids], "trec")
     return "".join(f"{result.instance} Q0 {e} {k + 1} {len(ids) - k} submodrank-{tag}\n" for k, e in enumerate(ids))

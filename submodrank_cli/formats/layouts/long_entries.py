@@ -4,8 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from submodrank_cli.formats.tables.cells_by_role import Rows
-from submodrank_cli.formats.tables.columns import Coded, Table
+from submodrank_cli.formats.layouts.roles import Rows
+from submodrank_cli.formats.options import ReadOptions
+from submodrank_cli.formats.tables.columns import Coded
+from submodrank_cli.formats.tables.table import Table
 from submodrank_cli.model import instance as types
 from submodrank_cli.model.form_kernel import NO_CURVE
 from submodrank_cli.model.instance import FILE_TYPES, RULES, Instance
@@ -18,11 +20,12 @@ from submodrank_cli.support.errors import InputError, count
 ELEMENT_ROW = "element"
 
 
-def read_rows(table: Table, name: str, roles: dict[str, int], duplicates: str | None) -> Instance:
-    rows = Rows(table, roles)
+def read_rows(table: Table, name: str, roles: dict[str, int], options: ReadOptions, lists: bool) -> Instance:
+    """With `lists`, a row without an element is a function that listed none."""
+    rows, least = Rows(table, roles), options.get("at_least")
     (function, has_function), (element, has_element) = rows.ids("function"), rows.ids("element")
     item, has_item = rows.ids("item")
-    n, value = len(function.labels), rows.numbers("value")
+    n, value = len(function.labels), rows.numbers("value", signed=least is not None)
     value = np.full(rows.size, np.nan) if value is None else value
     has_value = ~np.isnan(value)
     stated = _stated_types(rows)
@@ -32,7 +35,9 @@ def read_rows(table: Table, name: str, roles: dict[str, int], duplicates: str | 
         listed = np.zeros(rows.size, bool) if stated is None else bare & (stated == len(FILE_TYPES))
         declared = np.zeros(rows.size, bool) if stated is None else bare & (stated < len(FILE_TYPES))
         rows.refuse(~has_function & ~listed, "function", "the cell is empty; give the row a function or remove it")
-        rows.refuse(~has_element & ~declared, "element", "the cell is empty; give the row an element or remove it")
+        rows.refuse(
+            ~has_element & ~declared & (not lists), "element", "the cell is empty; give the row an element or remove it"
+        )
     kind = np.zeros(n)
     if has_item.any():
         kind[function.codes[has_item]] = types.COVERAGE
@@ -48,10 +53,11 @@ def read_rows(table: Table, name: str, roles: dict[str, int], duplicates: str | 
         has_function,
         np.where(kinds == types.LINEAR, 1.0, -100.0),
     )
-    _check_entries(rows, kinds[function.codes] if n else np.zeros(rows.size, np.uint8), is_entry, has_item, value)
+    checked = value if least is None else np.ones(rows.size)
+    _check_entries(rows, kinds[function.codes] if n else np.zeros(rows.size, np.uint8), is_entry, has_item, checked)
 
     def merged(owner: Ints, chosen: Flags, describe: Callable[[int], str]) -> Entries:
-        return _merge_repeats(rows, Entries(owner, element.codes, value), chosen, duplicates, describe)
+        return _merge_repeats(rows, Entries(owner, element.codes, value), chosen, options, describe)
 
     direct = merged(function.codes, is_entry & ~has_item, lambda row: f"element {rows.cell(row, 'element')}")
     items, item_ids = NO_ITEMS, []
@@ -82,6 +88,7 @@ def read_rows(table: Table, name: str, roles: dict[str, int], duplicates: str | 
         percent=threshold < 0,
         curve=np.full(n, NO_CURVE, np.int32),
         items=item_ids,
+        labels=rows.labels() if "label" in roles else {},
     )
 
 
@@ -116,14 +123,15 @@ def _check_entries(rows: Rows, kind: Ints, is_entry: Flags, has_item: Flags, val
 
 
 def _merge_repeats(
-    rows: Rows, entries: Entries, chosen: Flags, duplicates: str | None, describe: Callable[[int], str]
+    rows: Rows, entries: Entries, chosen: Flags, options: ReadOptions, describe: Callable[[int], str]
 ) -> Entries:
-    """The chosen rows, each meeting once. A missing value counts as 1."""
+    """The chosen rows, each meeting once. A missing value counts as 1, but reaches no `at_least`."""
+    duplicates, least = options.get("duplicates"), options.get("at_least")
     ordered = by_element(entries if chosen.all() else entries.take(chosen))
     heads, missing = run_heads(ordered.element, ordered.owner), np.isnan(ordered.value)
     value = np.where(missing, 1.0, ordered.value) if missing.any() else ordered.value
     if heads.all():
-        return ordered._replace(value=value)
+        return ordered._replace(value=value if least is None else (ordered.value >= least).astype(float))
     starts = np.flatnonzero(heads)
     valued = ~np.logical_and.reduceat(missing, starts)
     clashes = valued & (np.diff(starts, append=len(heads)) > 1)
@@ -135,5 +143,12 @@ def _merge_repeats(
             f"{rows.table.place(second)}: function {rows.cell(second, 'function')} already has a value for "
             f"{describe(second)}, on {rows.table.place(first)}; remove one, or use --duplicates sum or --duplicates max"
         )
+    if least is not None:
+        given = (
+            np.add.reduceat(np.nan_to_num(ordered.value), starts)
+            if duplicates == "sum"
+            else np.fmax.reduceat(ordered.value, starts)
+        )
+        return ordered.take(heads)._replace(value=(valued & (given >= least)).astype(float))
     folded = (np.add if duplicates == "sum" else np.maximum).reduceat(value, starts)
     return ordered.take(heads)._replace(value=np.where(valued, folded, 1.0))

@@ -5,17 +5,15 @@ import io
 import sys
 import zipfile
 
-import openpyxl
 import pyarrow as pa
 import pyarrow.parquet
 import pytest
 
 import submodrank_cli as sr
 from submodrank_cli.formats import source
-from submodrank_cli.formats.tables import delimited
-from submodrank_cli.formats.writers import to_document
 from submodrank_cli.support import limits
 from tests.conftest import cli
+from tests.formats.saved import content, force_bulk, workbook
 
 CLEAN = "function,element,value,weight\nzoë,007,0.5,2\nzoë,NA,1.25,2\nbob,1e5,1,\nbob,007,0.5,\n"
 MEANT = {
@@ -85,28 +83,25 @@ BAD = {
 }
 
 
+# These never reach a parser of rows, or pyarrow must leave them to the row reader.
+BY_ROW_ONLY = {
+    "quotes and spaces",
+    "blank rows",
+    "short rows",
+    "long row",
+    "short row",
+    "cut in a row",
+    "cut in a quote",
+}
+BY_ROW_ONLY |= {"only a header", "cyrillic", "damaged UTF-8", "binary", "cut gzip"}
+
+
 @pytest.fixture(params=["by row", "in bulk"])
 def both_parsers(request, monkeypatch):
-    if request.param == "in bulk":
-        monkeypatch.setattr(delimited, "_BULK_BYTES", 0)
-
-
-def content(path, **options):
-    document = to_document(sr.load(path, **options))
-    return {key: document[key] for key in ("elements", "functions")}
-
-
-def workbook(**sheets):
-    book, saved = openpyxl.Workbook(), io.BytesIO()
-    book.remove(book.active)
-    for title, rows in sheets.items():
-        page = book.create_sheet(title)
-        for r, row in enumerate(rows, 1):
-            for c, cell in enumerate(row, 1):
-                value, shown = cell if isinstance(cell, tuple) else (cell, "General")
-                page.cell(r, c, value).number_format = shown
-    book.save(saved)
-    return saved.getvalue()
+    taken = force_bulk(monkeypatch) if request.param == "in bulk" else None
+    yield
+    if taken is not None:
+        assert any(taken) == BY_ROW_ONLY.isdisjoint(map(str, request.node.callspec.params.values()))
 
 
 @pytest.mark.usefixtures("both_parsers")

@@ -1,8 +1,10 @@
-"""A long table's cells by role, with errors that name their place."""
+"""A table's cells by role, with errors that name their place."""
 
 import numpy as np
 
-from submodrank_cli.formats.tables.columns import Coded, Table
+from submodrank_cli.formats.tables.cells import Quantity
+from submodrank_cli.formats.tables.columns import Coded
+from submodrank_cli.formats.tables.table import Table
 from submodrank_cli.support.arrays import Flags, Floats
 from submodrank_cli.support.errors import InputError, quote
 
@@ -23,8 +25,16 @@ class Rows:
         codes = np.where(filled, coded.codes - (coded.codes > empty), 0).astype(np.uint32)
         return Coded(codes, coded.labels[:empty] + coded.labels[empty + 1 :]), filled
 
-    def numbers(self, role: str) -> Floats | None:
-        return self.table.numbers(self.roles[role], role == "threshold") if role in self.roles else None
+    def numbers(self, role: str, signed: bool = False) -> Floats | None:
+        quantity = Quantity(threshold=role == "threshold", value=role == "value", signed=signed)
+        return self.table.numbers(self.roles[role], quantity) if role in self.roles else None
+
+    def labels(self) -> dict[str, str]:
+        """Element → its label, from cells that are empty or agree."""
+        (elements, named), (labels, labelled) = self.ids("element"), self.ids("label")
+        codes = np.where(named & labelled, labels.codes, np.nan)
+        settled = self.settle("label", codes, elements, named, np.full(len(elements.labels), np.nan))
+        return {elements.labels[e]: labels.labels[int(settled[e])] for e in np.flatnonzero(settled >= 0).tolist()}
 
     def cell(self, row: int, role: str) -> str:
         codes, labels = self.table.columns[self.roles[role]].coded()
