@@ -14,7 +14,7 @@ import numpy as np
 
 from benchmarks.references import REFERENCES, data_folder
 from submodrank_cli.model.problem import prepare
-from submodrank_cli.ranking.ranker import Ranker
+from submodrank_cli.ranking.ranker import ranked
 from submodrank_cli.reduction.incumbent import Incumbent
 from submodrank_cli.reduction.reduced import reduce
 from submodrank_cli.support.allowance import Allowance, available_cores
@@ -30,9 +30,7 @@ class TimeIndexed:
 
     def __init__(self, name: str) -> None:
         self.model = reduce(prepare(REFERENCES[name].load(data_folder())), Allowance()).model
-        ranker = Ranker(self.model)
-        ranker.choose()
-        self.start = Incumbent(self.model, ranker.picks)
+        self.start = Incumbent(self.model, ranked(self.model)[0])
         self.steps, self.m, self.n = len(self.start.order), len(self.model.cost), len(self.model.weight)
         self.x = np.arange(self.steps * self.m).reshape(self.steps, self.m)
         self.y = self.x.size + np.arange(self.steps * self.n).reshape(self.steps, self.n)

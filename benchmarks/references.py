@@ -1,11 +1,13 @@
 """Public data sets, how each is read, and the costs that independent implementations found for them."""
 
 import os
+import shlex
 import sys
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import submodrank_cli as sr
+from submodrank_cli.formats.options import as_flags
 
 
 class Reference(NamedTuple):
@@ -15,6 +17,9 @@ class Reference(NamedTuple):
     adaptive: int
     best_known: int
     lp_bound: int | None
+
+    def arguments(self, data: Path) -> list[str]:
+        return [str(data / self.file), *shlex.split(as_flags(self.options))]
 
     def load(self, data: Path, **more: Any) -> sr.Instance:
         return sr.load(data / self.file, **self.options | more)

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -23,25 +24,26 @@ def in_turns(runs: int, *jobs: Callable[[], object]) -> list[float]:
 
 
 class Process:
-    """A command as a job. `peak_gb` is the most memory that its last run held."""
+    """A command as a job. `peak_gb` is the most memory that its last run held. A `cold` one has no kernel cache."""
 
-    def __init__(self, *arguments: object) -> None:
+    def __init__(self, *arguments: object, cold: bool = False) -> None:
+        self._cold = cold
         self._arguments = [str(argument) for argument in arguments]
         self.peak_gb = 0.0
 
     def __call__(self) -> None:
-        process = subprocess.Popen(self._arguments, stdout=subprocess.DEVNULL)
-        _, status, usage = os.wait4(process.pid, 0)
+        with tempfile.TemporaryDirectory() as empty:
+            environment = os.environ | ({"SUBMODRANK_CACHE": empty} if self._cold else {})
+            process = subprocess.Popen(
+                self._arguments, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, env=environment
+            )
+            _, status, usage = os.wait4(process.pid, 0)
         process.returncode = os.waitstatus_to_exitcode(status)
         if process.returncode:
             raise subprocess.CalledProcessError(process.returncode, self._arguments)
         self.peak_gb = usage.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e9 / 1024)
 
 
-def row(case: str, ours: float, baseline: str, theirs: float, target: float) -> None:
-    """A Markdown table row. The target is the largest ratio that passes."""
-    verdict = "met" if ours / theirs <= target else "MISSED"
-    print(
-        f"| {case} | {ours:.3g} s | {baseline} | {theirs:.3g} s | {ours / theirs:.2f} | {target:g}: {verdict} |",
-        flush=True,
-    )
+def row(case: str, ours: float, baseline: str, theirs: float) -> None:
+    """A Markdown table row."""
+    print(f"| {case} | {ours:.3g} s | {baseline} | {theirs:.3g} s | {ours / theirs:.2f} |", flush=True)

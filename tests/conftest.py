@@ -73,9 +73,9 @@ def write(tmp_path):
     return write_file
 
 
-@pytest.fixture(params=["interpreted", "compiled"])
+@pytest.fixture(params=["plain", "compiled"])
 def both_paths(request, monkeypatch):
-    monkeypatch.setenv("SUBMODRANK_JIT", {"interpreted": "never", "compiled": "always"}[request.param])
+    monkeypatch.setenv("SUBMODRANK_JIT", {"plain": "never", "compiled": "always"}[request.param])
 
 
 @pytest.fixture(scope="session")

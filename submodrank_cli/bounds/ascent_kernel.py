@@ -63,7 +63,12 @@ def ascend(
     pace: float,
     blend: float,
 ) -> None:
-    """Each new cut enters the average with weight `blend`. `time` must not rise from call to call."""
+    """Each new cut enters the average with weight `blend`. `time` must not rise from call to call.
+
+    Without steps it only cuts at x, which spares compiling the cuts a second time as a kernel of their own.
+    """
+    if steps == 0:
+        add_cuts(model, pieces, cuts, state.x, time, state.scalars[DICE])
     for _ in range(steps):
         state.scalars[DICE] = (state.scalars[DICE] + _GOLDEN) % 1.0
         add_cuts(model, pieces, cuts, state.x, time, _MOST_TOLL * state.scalars[DICE])

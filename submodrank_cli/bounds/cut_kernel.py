@@ -13,7 +13,7 @@ from submodrank_cli.support.arrays import Flags, Floats, Ints
 from submodrank_cli.support.jit import helper
 
 # Residuals are understated by this share of the need, which is more than rounding can overstate them.
-_SHAVE = 1e-12
+SHAVE = 1e-12
 _FEW = 8  # rounding a cut pays only when this few elements are still needed
 _NEWTON_STEPS, _SETTLED = 6, 0.995  # every step gives a valid cut, so the search ends once one gains little
 _LEAST_RESIDUAL = 1e-7  # of the need; dividing by less would magnify rounding
@@ -36,18 +36,6 @@ class Cuts(NamedTuple):
     level: Floats  # item scratch
     mass: Floats  # item scratch
     full_level: Floats  # item → its level on all elements
-
-
-def earliest_times(model: Model, ranked: Ints, function: Ints, need: Floats, earliest: Floats) -> None:
-    """`ranked` has each function's slots by falling gain per cost."""
-    matrix = model.matrix
-    for piece in range(len(need)):
-        f, left, time, cheapest = function[piece], need[piece] * (1 - _SHAVE), 0.0, math.inf
-        for k in range(matrix.function_start[f], matrix.function_start[f + 1]):
-            gain, cost = matrix.slot_gain[ranked[k]], model.cost[matrix.slot_element[ranked[k]]]
-            time += cost * min(1.0, left / gain)
-            left, cheapest = max(0.0, left - gain), min(cheapest, cost)
-        earliest[piece] = max(time * (1 - _SHAVE), cheapest)
 
 
 @helper
@@ -158,7 +146,7 @@ def _coefficients(
 @helper
 def _cut_step(model: Model, pieces: Pieces, cuts: Cuts, x: Floats, piece: int, time: float, dice: float) -> float:
     """Returns the weight conceded. The cut holds for prefixes that cost at most `time`."""
-    f, need, weight = pieces.function[piece], pieces.need[piece] * (1 - _SHAVE), pieces.weight[piece]
+    f, need, weight = pieces.function[piece], pieces.need[piece] * (1 - SHAVE), pieces.weight[piece]
     least, bar, residual = _best_bar(model, cuts, x, f, need, 0.0)
     toll = 0.0
     # A step that needs most of the time needs good elements too: for any toll on each unit of cost,
@@ -193,7 +181,7 @@ def _cut_step(model: Model, pieces: Pieces, cuts: Cuts, x: Floats, piece: int, t
 
 @helper
 def _cut_ramp(model: Model, pieces: Pieces, cuts: Cuts, x: Floats, piece: int) -> float:
-    f, need, weight = pieces.function[piece], pieces.need[piece] * (1 - _SHAVE), pieces.weight[piece]
+    f, need, weight = pieces.function[piece], pieces.need[piece] * (1 - SHAVE), pieces.weight[piece]
     base, rest = _split(model, cuts, x, f, 0.0, 1.0)
     if base >= need or (
         rest >= need - base and _coefficients(model, cuts, x, f, 0.0, 1.0, need - base, 0.0, 0.0)[0] >= 1

@@ -15,7 +15,7 @@ import math
 import numpy as np
 
 from submodrank_cli.bounds.ascent_kernel import Ascent, ascend
-from submodrank_cli.bounds.cut_kernel import Cuts, Pieces, add_cuts
+from submodrank_cli.bounds.cut_kernel import Cuts, Pieces
 from submodrank_cli.bounds.floors import Floors
 from submodrank_cli.model.form_kernel import Model
 from submodrank_cli.model.matrix import item_levels, size, unpack
@@ -44,9 +44,10 @@ def _new_cuts(model: Model, pieces: Pieces) -> Cuts:
 def cut_at_prefixes(model: Model, pieces: Pieces, floors: Floors, order: Ints, allowance: Allowance) -> None:
     """The bound in the paper's proof: after any prefix, no τ elements cover more than the τ best scores."""
     cuts, x = _new_cuts(model, pieces), np.zeros(len(model.cost))
+    state = Ascent(x, x[:0], x[:0], x[:0], x[:0], np.array([0.0, _MIDDLE_TOLL]))
     for length in [0, *np.unique(np.geomspace(1, len(order), _PREFIXES).astype(int))[:-1]]:
         x[order[:length]] = 1
-        jit.run(add_cuts, 10 * size(model.matrix), model, pieces, cuts, x, math.inf, _MIDDLE_TOLL)
+        jit.run(ascend, 10 * size(model.matrix), model, pieces, cuts, state, math.inf, 0, 0.0, 0.0)
         floors.certify(cuts.constant, cuts.price)
         if allowance.spent():
             break

@@ -5,12 +5,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from submodrank_cli.bounds.cut_kernel import Pieces, earliest_times
+from submodrank_cli.bounds.cut_kernel import SHAVE, Pieces
 from submodrank_cli.model.curves import Curve
 from submodrank_cli.model.form_kernel import REACHED, Model
-from submodrank_cli.model.matrix import size
-from submodrank_cli.support import jit
-from submodrank_cli.support.arrays import Floats, Ints, owners
+from submodrank_cli.support.arrays import Floats, Ints, fold_runs, members, owners, running, sums
 
 _MOST_PIECES = 4  # per curve; each costs as much as a function, and more add little area
 
@@ -73,9 +71,13 @@ def pieces_of(model: Model, curves: Sequence[Curve]) -> Pieces:
 
 def _earliest(model: Model, function: Ints, need: Floats) -> Floats:
     """No piece is reached sooner than by its best elements per cost, the last of them in part."""
-    earliest = np.zeros(len(need))
     matrix, owner = model.matrix, owners(model.matrix.function_start)
     cost = model.cost[matrix.slot_element]
     ranked = np.lexsort((cost / matrix.slot_gain, owner))
-    jit.run(earliest_times, size(matrix), model, ranked, function, need, earliest)
+    cost, gain = cost[ranked], matrix.slot_gain[ranked]
+    before = running(np.add, owner, gain, np.zeros(len(model.weight)))
+    piece, slot = members(matrix.function_start, function)
+    used = np.clip((need[piece] * (1 - SHAVE) - before[slot]) / gain[slot], 0, 1)
+    cheapest = fold_runs(np.minimum, cost, matrix.function_start, np.inf)[function]
+    earliest: Floats = np.maximum(sums(piece, cost[slot] * used, len(need)) * (1 - SHAVE), cheapest)
     return earliest

@@ -13,7 +13,7 @@ from submodrank_cli.cli.help import PlainCommand, PlainGroup
 from submodrank_cli.support.errors import InputError
 from submodrank_cli.version import __version__
 
-COMMANDS = ("solve", "evaluate", "compare", "explain", "validate", "convert", "generate", "schema")
+COMMANDS = ("solve", "evaluate", "compare", "explain", "validate", "convert", "generate", "schema", "compile")
 
 
 def _print_version(wanted: bool) -> None:

@@ -1,6 +1,7 @@
 """Local processes and Dask clusters, behind one interface."""
 
 import multiprocessing
+import pkgutil
 import signal
 import threading
 import time
@@ -13,9 +14,11 @@ from submodrank_cli.cli.task import Job, Outcome, perform_away
 from submodrank_cli.formats.part import Part
 from submodrank_cli.support.allowance import available_cores
 from submodrank_cli.support.errors import InputError, import_extra, quote
+from submodrank_cli.version import __version__
 
 _CONNECT_SECONDS = 10
 _NO_WORKER_SECONDS = 60
+_VERSION = "submodrank_cli.version:__version__"
 
 
 class Workers(Protocol):
@@ -104,7 +107,22 @@ class Cluster:
             ) from None
         self._executor = self._client.get_executor(pure=False)
         self._address, self._last_seen = address, time.monotonic()
+        self._checked: set[str] = set()
+        try:
+            self._check_scheduler()
+            self.check()
+        except InputError:
+            self.close()
+            raise
         self.size = max(2, sum(self._client.nthreads().values()))
+
+    def _check_scheduler(self) -> None:
+        """It unpacks each task, so it needs the package too. The question is one that any Python can answer."""
+        try:
+            answer = self._client.run_on_scheduler(pkgutil.resolve_name, _VERSION)
+        except (ImportError, AttributeError) as error:
+            answer = error
+        _require_our_version(f"the scheduler at {self._address}", answer)
 
     def submit(self, job: Job, part: Part) -> Future[Outcome]:
         # One opaque callable: Dask would search tuples among the arguments for its own tasks and keys.
@@ -112,8 +130,15 @@ class Cluster:
         return future
 
     def check(self) -> None:
-        if self._client.status == "running" and self._client.nthreads():
+        if self._client.status == "running" and (workers := self._client.nthreads()):
             self._last_seen = time.monotonic()
+            if new := [worker for worker in workers if worker not in self._checked]:
+                for worker, answer in self._client.run(
+                    pkgutil.resolve_name, _VERSION, workers=new, on_error="return"
+                ).items():
+                    if not isinstance(answer, OSError):  # it has just gone, which Dask copes with
+                        _require_our_version(f"the worker at {worker}", answer)
+                self._checked.update(new)
         elif time.monotonic() - self._last_seen > _NO_WORKER_SECONDS:
             raise InputError(
                 f"{self._address} has had no workers for {_NO_WORKER_SECONDS} s; start some with `dask worker`"
@@ -122,6 +147,12 @@ class Cluster:
     def close(self) -> None:
         self._executor.shutdown(wait=False)
         self._client.close()
+
+
+def _require_our_version(who: str, answer: object) -> None:
+    if answer != __version__:
+        found = f"has submodrank {quote(answer)}" if isinstance(answer, str) else "cannot import submodrank"
+        raise InputError(f"{who} {found}; install version {__version__} there, and restart it")
 
 
 class _Call:

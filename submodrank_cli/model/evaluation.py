@@ -2,15 +2,14 @@
 
 import math
 from bisect import bisect_left
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from submodrank_cli.model.form_kernel import NO_CURVE, REACHED, Model, penalty
-from submodrank_cli.model.matrix import size
+from submodrank_cli.model.form_kernel import NO_CURVE, REACHED, Model
 from submodrank_cli.model.problem import Problem
-from submodrank_cli.model.walk_kernel import Walk, walk_order
-from submodrank_cli.support import jit
+from submodrank_cli.model.walk import Steps, Walk, penalties
 from submodrank_cli.support.arrays import Floats, Ints
 
 # Costs this close, relatively, differ only by how their sums were rounded.
@@ -37,42 +36,40 @@ class Evaluation(NamedTuple):
 
 def evaluate_model(model: Model, order: Ints) -> Evaluation:
     """For a model without oracles."""
-    return _summed(model, order, *_walk(model, order))
+    return _summed(model, order, Walk(model).along(order))
 
 
 def evaluate_order(problem: Problem, order: Ints) -> Evaluation:
-    time, walk = _walk(problem.model, order)
-    if problem.oracles:
-        ids = problem.ids(order)
-        for f in problem.oracles:
-            _walk_oracle(problem, f, ids, time, walk)
-    return _summed(problem.model, order, time, walk)
+    return _summed(problem.model, order, steps_along(problem, order, every=False))
 
 
-def _walk(model: Model, order: Ints) -> tuple[Floats, Walk]:
-    n = len(model.weight)
-    time = np.zeros(len(order) + 1)
-    cost = model.cost[order]
+def steps_along(problem: Problem, order: Ints, every: bool = True) -> Iterator[Steps]:
+    """With oracles. Unless `every` step is wanted, one without a curve is searched only for where it is covered."""
+    yield from Walk(problem.model).along(order)
+    model, ids = problem.model, problem.ids(order) if problem.oracles else []
+    for f, oracle in problem.oracles.items():
+        goal = model.threshold[f] * REACHED
+        end = bisect_left(range(len(ids)), True, key=lambda k: oracle(ids[:k]) >= goal)
+        position = np.arange(1 if every or model.curve[f] != NO_CURVE else end, end + 1)
+        value = np.array([0.0, *(oracle(ids[:k]) for k in position.tolist())])
+        yield Steps(position, np.full(len(position), f), value[:-1], np.maximum(np.diff(value), 0))
+
+
+def _summed(model: Model, order: Ints, walk: Iterable[Steps]) -> Evaluation:
+    n, time, cost = len(model.weight), np.zeros(len(order) + 1), model.cost[order]
     # Extended precision, where the platform has it, lets ten costs of 0.1 add up to 1.
     time[1:] = np.cumsum(cost, dtype=np.float64 if (cost == np.rint(cost)).all() else np.longdouble)
-    level = np.zeros(len(model.matrix.item_weight))
-    walk = Walk(model.head_start.copy(), level, np.zeros(n, np.int64), np.zeros(n), np.zeros(len(time)))
-    jit.run(walk_order, size(model.matrix), model, order, time, walk)
-    return time, walk
-
-
-def _summed(model: Model, order: Ints, time: Floats, walk: Walk) -> Evaluation:
-    charge = model.weight * walk.paid
-    return Evaluation(order, math.fsum(charge.tolist()), time, walk.position, charge, walk.relief)
-
-
-def _walk_oracle(problem: Problem, f: int, ids: list[str], time: Floats, walk: Walk) -> None:
-    model, oracle = problem.model, problem.oracles[f]
-    goal = model.threshold[f] * REACHED
-    walk.position[f] = end = bisect_left(range(len(ids)), True, key=lambda k: oracle(ids[:k]) >= goal)
-    before = penalty(model, f, 0.0)
-    for position in range(end if model.curve[f] == NO_CURVE else 1, end + 1):
-        after = penalty(model, f, oracle(ids[:position]))
-        walk.paid[f] += (before - after) * time[position]
-        walk.relief[position] += (before - after) * model.weight[f]
-        before = after
+    covered_at, paid, relief = np.zeros(n, np.int64), np.zeros(n), np.zeros(len(time))
+    for position, function, before, gain in walk:
+        covering = before + gain >= model.threshold[function] * REACHED
+        covered_at[function[covering]] = position[covering]
+        fall = (
+            penalties(model, function, before) - penalties(model, function, before + gain)
+            if len(model.curves.sloped)
+            else covering
+        )
+        position, function, fall = position[fall != 0], function[fall != 0], fall[fall != 0]
+        np.add.at(paid, function, fall * time[position])
+        np.add.at(relief, position, fall * model.weight[function])
+    charge = model.weight * paid
+    return Evaluation(order, math.fsum(charge.tolist()), time, covered_at, charge, relief)

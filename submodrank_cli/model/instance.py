@@ -20,10 +20,11 @@ FILE_TYPES = ("linear", "coverage", "facility", "probabilistic")
 TYPES = (*FILE_TYPES, "oracle")
 LINEAR, COVERAGE, FACILITY, PROBABILISTIC, CALLABLE = range(len(TYPES))
 RULES = np.array([ADD, MAX, MAX, NOISY_OR, ORACLE], dtype=np.uint8)
+_ONE, _ALL = Threshold(1.0, False), Threshold(100.0, True)
 
 
 def default_threshold(kind: int) -> Threshold:
-    return Threshold(1.0, False) if kind in (LINEAR, CALLABLE) else Threshold(100.0, True)
+    return _ONE if kind in (LINEAR, CALLABLE) else _ALL
 
 
 def values_on(

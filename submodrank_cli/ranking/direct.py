@@ -9,7 +9,8 @@ import numpy as np
 from submodrank_cli.model.evaluation import Evaluation
 from submodrank_cli.model.form_kernel import TOLERANCE
 from submodrank_cli.model.problem import Problem
-from submodrank_cli.ranking.ranker import Ranker
+from submodrank_cli.ranking.ranker import ranked
+from submodrank_cli.ranking.scores import next_scores
 from submodrank_cli.support.allowance import Allowance
 from submodrank_cli.support.arrays import Floats, Ints, completed
 
@@ -20,11 +21,11 @@ def direct_order(problem: Problem, algorithm: str, seed: int, allowance: Allowan
     """The order, and whether it was finished. If not, its end is sorted as `static` sorts."""
     if algorithm in ("adaptive", "greedy"):
         subject = replace(problem, model=problem.per_item) if problem.per_item else problem
-        ranker = Ranker(subject, problem.first, adaptive=algorithm == "adaptive")
-        if ranker.choose(allowance):
-            return ranker.order(), True
+        picks, finished = ranked(subject, problem.first, adaptive=algorithm == "adaptive", allowance=allowance)
         # Scoring every element would ask oracles long past the deadline.
-        return ranker.order() if problem.oracles else _static(problem, ranker.picks), False
+        return completed(picks, len(problem.elements)) if finished or problem.oracles else _static(
+            problem, picks
+        ), finished
     if algorithm == "static":
         return _static(problem, problem.first), True
     order = completed(problem.first, len(problem.elements))
@@ -38,17 +39,17 @@ def direct_order(problem: Problem, algorithm: str, seed: int, allowance: Allowan
 def _static(problem: Problem, prefix: Ints) -> Ints:
     order = completed(prefix, len(problem.elements))
     rest = order[len(prefix) :]
-    rest[:] = rest[by_score(Ranker(problem, prefix).next_scores()[rest])]
+    rest[:] = rest[by_score(next_scores(problem, prefix)[rest])]
     return order
 
 
 def by_score(scores: Floats) -> Ints:
     """Indices by falling score. At each turn the first of those that tie with the best goes next."""
     falling = np.argsort(-scores, kind="stable")
-    ranked = scores[falling]
-    if not ((ranked[1:] < ranked[:-1]) & (ranked[1:] >= ranked[:-1] * (1 - TOLERANCE))).any():
+    sorted_ = scores[falling]
+    if not ((sorted_[1:] < sorted_[:-1]) & (sorted_[1:] >= sorted_[:-1] * (1 - TOLERANCE))).any():
         return falling
-    indices, values, size = falling.tolist(), ranked.tolist(), len(scores)
+    indices, values, size = falling.tolist(), sorted_.tolist(), len(scores)
     order: list[int] = []
     tied: list[int] = []
     taken = [False] * size
@@ -81,9 +82,9 @@ def repeat_tail(problem: Problem, evaluation: Evaluation, adaptive: bool, allowa
             weight=model.weight * alive,
             threshold=np.where(alive, np.minimum(model.threshold, reach), model.threshold),
         )
-        ranker = Ranker(replace(problem, model=capped), adaptive=adaptive, skip=~left)
-        finished = ranker.choose(allowance) and not allowance.spent()
-        rounds.append(ranker.picks.copy())
+        picks, finished = ranked(replace(problem, model=capped), adaptive=adaptive, skip=~left, allowance=allowance)
+        finished = finished and not allowance.spent()
+        rounds.append(picks)
         if not len(rounds[-1]):
             break
     return completed(np.concatenate(rounds), len(left)), finished

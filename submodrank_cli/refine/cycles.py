@@ -81,11 +81,15 @@ class Refiner:
         self._run_chains(cool, allowance.cores, self._moves_per_second * seconds, allowance)
 
     def _run_chains(self, cool: Callable[[Chain, float], None], count: int, moves: float, allowance: Allowance) -> bool:
-        if allowance.spent():  # or Ctrl-C would have to wait for a kernel to be compiled
+        if allowance.spent():
             return False
         best = self._best
         chains = [Chain(best.model, best.order, best.cost, int(self._seeds.random() * 2**53)) for _ in range(count)]
-        chains[0].run(1.0, 0)  # loads the kernel before the clock below starts
+        try:
+            with jit.giving_up_when(allowance.spent):
+                chains[0].run(1.0, 0)  # loads the kernel before the clock below starts
+        except jit.Abandoned:
+            return False
         hot = _hot(best) * min(1.0, max(_DESCENT_HEAT, moves / self._sweep / _REPAIR_SWEEPS))
         start = jit.clock()
         with ThreadPoolExecutor(min(count, allowance.cores)) as pool:

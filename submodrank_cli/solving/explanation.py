@@ -4,12 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from submodrank_cli.model.form_kernel import marginal
+from submodrank_cli.model.evaluation import steps_along
 from submodrank_cli.model.problem import unknown_id
 from submodrank_cli.ranking.direct import by_score
-from submodrank_cli.ranking.ranker import Ranker
+from submodrank_cli.ranking.plain import Ranking
+from submodrank_cli.ranking.scores import next_scores, prefix_scores
 from submodrank_cli.solving.result import Result
-from submodrank_cli.support.arrays import Floats
+from submodrank_cli.support.arrays import Floats, Ints
 from submodrank_cli.support.errors import InputError, quote
 
 Record = dict[str, Any]
@@ -20,20 +21,21 @@ def score_rule(result: Result) -> str:
     return result.ranked_by if result.ranked_by in ("greedy", "static") else "adaptive"
 
 
-def _ranker(result: Result, placed: int) -> Ranker:
-    """The state in which the element after the first `placed` was scored."""
+def _context(result: Result, placed: int) -> tuple[Ints, bool]:
+    """The prefix after which the element behind the first `placed` was scored, and whether by `adaptive`'s rule."""
     rule = score_rule(result)
-    placed = min(placed, len(result.problem.first)) if rule == "static" else placed
-    return Ranker(result.problem, result.evaluation.order[:placed], adaptive=rule != "greedy")
+    return result.evaluation.order[
+        : min(placed, len(result.problem.first)) if rule == "static" else placed
+    ], rule != "greedy"
 
 
 def order_scores(result: Result, length: int) -> Floats:
     """The score per unit of cost that each of the first elements had when its turn came."""
-    ranker = _ranker(result, length)
-    scores = ranker.prefix_scores()
+    context = _context(result, length)
+    scores = prefix_scores(result.problem, *context)
     if len(scores) == length:
         return scores
-    return np.append(scores, ranker.next_scores()[result.evaluation.order[len(scores) : length]])
+    return np.append(scores, next_scores(result.problem, *context)[result.evaluation.order[len(scores) : length]])
 
 
 def _finite(score: float) -> float | None:
@@ -49,10 +51,12 @@ def explain_element(result: Result, element: str) -> Record:
         raise InputError(f"--element: {unknown_id(element, 'an element', problem.elements)}; check the id")
     e = problem.element_index[element]
     index = int((order == e).argmax())
-    ranker = _ranker(result, index)
-    scores, later = ranker.next_scores(), np.sort(order[index + 1 :])
+    prefix, adaptive = _context(result, index)
+    scores, later = next_scores(problem, prefix, adaptive), np.sort(order[index + 1 :])
     rival = int(later[by_score(scores[later])[0]]) if scores[later].any() else None
-    shares = sorted(ranker.shares(e), key=lambda share: -share.worth)
+    ranking = Ranking(problem.model, problem, adaptive, prefix, None)
+    terms = ranking.terms(np.array([e]))
+    rows = np.argsort(-terms.worth, kind="stable")[: np.count_nonzero(terms.worth)]
     return {
         "element": element,
         "position": index + 1,
@@ -63,41 +67,36 @@ def explain_element(result: Result, element: str) -> Record:
         "runner_up": None if rival is None else {"element": problem.elements[rival], "score": _finite(scores[rival])},
         "functions": [
             {
-                "id": problem.functions[share.function],
-                "weight": float(problem.model.weight[share.function]),
-                "residual": share.residual,
-                "gain": share.gain,
-                "contribution": share.worth,
-                "covered": bool(result.evaluation.position[share.function] == index + 1),
+                "id": problem.functions[f],
+                "weight": float(problem.model.weight[f]),
+                "residual": float(problem.model.threshold[f] - ranking.walk.value[f]),
+                "gain": gain,
+                "contribution": worth,
+                "covered": bool(result.evaluation.position[f] == index + 1),
             }
-            for share in shares
+            for f, gain, worth in zip(*(column[rows].tolist() for column in terms[2:]), strict=True)
         ],
     }
 
 
 def explain_function(result: Result, function: str) -> Record:
-    problem, evaluation, matrix = result.problem, result.evaluation, result.problem.model.matrix
+    problem, evaluation = result.problem, result.evaluation
     if function in problem.dropped:
         raise InputError(f"--function: {quote(function)} is uncoverable and was dropped; try --uncoverable cap")
     if function not in problem.functions:
         raise InputError(f"--function: {unknown_id(function, 'a function', problem.functions)}; check the id")
     f = problem.functions.index(function)
-    slots = slice(*matrix.function_start[f : f + 2])
-    pairs = dict(zip(matrix.slot_element[slots].tolist(), matrix.slot_pair[slots].tolist(), strict=True))
-    level, value, steps = np.zeros(len(matrix.item_weight)), 0.0, []
-    for position, e in enumerate(evaluation.order[: evaluation.position[f]].tolist(), 1):
-        if e in pairs and (gain := float(marginal(matrix, level, pairs[e], matrix.rule[f], True))) > 0:
-            value += gain
-            time = float(evaluation.time[position])
-            steps.append(
-                {
-                    "position": position,
-                    "element": problem.elements[e],
-                    "time": time,
-                    "gain": gain,
-                    "value": value,
-                }
-            )
+    steps = [
+        {
+            "position": position,
+            "element": problem.elements[evaluation.order[position - 1]],
+            "time": float(evaluation.time[position]),
+            "gain": gain,
+            "value": before + gain,
+        }
+        for some in steps_along(problem, evaluation.order[: evaluation.position[f]])
+        for position, _, before, gain in zip(*(column[some.function == f].tolist() for column in some), strict=True)
+    ]
     return {
         "function": function,
         "threshold": float(problem.model.threshold[f]),

@@ -1,6 +1,7 @@
 """Searches for problems with oracles, which no kernel can call. Each trial order goes through the evaluator."""
 
 import random
+from contextlib import suppress
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from submodrank_cli.model.evaluation import Evaluation, evaluate_order
 from submodrank_cli.model.form_kernel import REACHED
 from submodrank_cli.model.matrix import full_values
 from submodrank_cli.model.problem import Problem
-from submodrank_cli.support import notices
+from submodrank_cli.support import jit, notices
 from submodrank_cli.support.allowance import Allowance, Stopped
 from submodrank_cli.support.arrays import Ints
 from submodrank_cli.support.errors import InputError, quote
@@ -60,4 +61,7 @@ def climb(problem: Problem, best: Evaluation, seed: int, allowance: Allowance) -
 def optimum(problem: Problem, allowance: Allowance) -> Ints | None:
     """The needed prefix of an optimal order; None if there are too many subsets for the memory or the time."""
     useful = _useful(problem)
-    return optimal_order_by_asking(problem, problem.first, useful, allowance) if len(useful) <= MOST_ELEMENTS else None
+    if len(useful) <= MOST_ELEMENTS:
+        with suppress(jit.Abandoned), jit.giving_up_when(allowance.spent):
+            return optimal_order_by_asking(problem, problem.first, useful, allowance)
+    return None

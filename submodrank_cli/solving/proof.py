@@ -5,17 +5,21 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from submodrank_cli.bounds.ascent_kernel import ascend
 from submodrank_cli.bounds.floors import Floors
 from submodrank_cli.bounds.lagrangian import cut_at_prefixes, sweep
 from submodrank_cli.bounds.pieces import pieces_of
 from submodrank_cli.exact import prefixes, subsets
+from submodrank_cli.exact.layer_kernel import extend_prefixes
 from submodrank_cli.model.curves import Curve
 from submodrank_cli.model.evaluation import ROUNDING
 from submodrank_cli.model.form_kernel import ADD
 from submodrank_cli.model.matrix import size
 from submodrank_cli.reduction.incumbent import Incumbent
 from submodrank_cli.reduction.reduced import Reduced
+from submodrank_cli.refine.annealing_kernel import anneal
 from submodrank_cli.refine.cycles import Refiner
+from submodrank_cli.solving.rehearsal import prefetch
 from submodrank_cli.support import jit
 from submodrank_cli.support.allowance import Allowance
 from submodrank_cli.support.arrays import Ints, fold_runs
@@ -64,16 +68,25 @@ class Proof:
 
     def run(self, allowance: Allowance) -> bool:
         """True if it closed, or ran out of methods with none of them cut short."""
+        try:
+            with jit.giving_up_when(allowance.spent):
+                return self._run(allowance)
+        except jit.Abandoned:
+            return self.closed
+
+    def _run(self, allowance: Allowance) -> bool:
         all_subsets = (self._size // self._m + self._m) << self._m if self._m <= subsets.MOST_ELEMENTS else math.inf
         if all_subsets <= 5 * _FIRST_ROUND:
             self._try_all_subsets(allowance)
         if self.closed or allowance.spent():
             return self.closed
+        layering = self._m * len(self.best.order) <= _MOST_LAYERED
+        if layering:
+            prefetch(ascend, anneal, extend_prefixes)
         uncut, sweeping = self._relax(allowance)
         branching = None
         if self._m <= _MOST_BRANCHED:
             branching = subsets.ExactFloors(self._model, self.floors, self.best.waiting_at(self.floors.times))
-        layering = self._m * len(self.best.order) <= _MOST_LAYERED
         refiner, work = Refiner(self.best, 0), _FIRST_ROUND
         while not self.closed and not allowance.spent() and (layering or sweeping):
             if all_subsets <= _GROWTH**2 * work:

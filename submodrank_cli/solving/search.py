@@ -2,6 +2,7 @@
 
 import contextvars
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -10,13 +11,15 @@ from submodrank_cli.bounds.bound import Bound
 from submodrank_cli.model.evaluation import Evaluation, evaluate_order
 from submodrank_cli.model.matrix import size
 from submodrank_cli.model.problem import Problem
-from submodrank_cli.ranking.ranker import Ranker
+from submodrank_cli.ranking.scores import prefix_scores
 from submodrank_cli.reduction.incumbent import Incumbent
 from submodrank_cli.reduction.reduced import Reduced, reduce
+from submodrank_cli.refine.annealing_kernel import anneal
 from submodrank_cli.refine.cycles import Refiner
 from submodrank_cli.solving import oracle_search
 from submodrank_cli.solving.proof import Proof
-from submodrank_cli.support import notices
+from submodrank_cli.solving.rehearsal import prefetch
+from submodrank_cli.support import jit, notices
 from submodrank_cli.support.allowance import Allowance, Stopped
 from submodrank_cli.support.arrays import Ints, completed, suffix_sums
 
@@ -46,12 +49,17 @@ def search(
     """Each of the two jobs is done if it has an allowance. With `persist`, improving does not stop when it stalls."""
     allowance = improving or proving
     assert allowance is not None
-    if allowance.interrupted or setup_seconds(problem) > allowance.remaining() + _GRACE_SECONDS:
+    run = None
+    if not allowance.interrupted and setup_seconds(problem) <= allowance.remaining() + _GRACE_SECONDS:
+        notices.status("simplifying")
+        oracle_search.check_subadditive(problem)
+        if improving and not problem.oracles and 10 * size(problem.model.matrix) > jit.SMALL_WORK:
+            prefetch(anneal)  # the longest to compile, and the last to be needed
+        with suppress(jit.Abandoned), jit.giving_up_when(lambda: allowance.interrupted):
+            run = _Run(problem, reduce(problem, allowance), start, allowance)
+    if run is None:
         least = float(start.relief.sum() * problem.model.cost.min())
         return Found(start, Bound(least * (1 - 1e-9), np.zeros(1), np.zeros(0)), allowance.reason())
-    notices.status("simplifying")
-    oracle_search.check_subadditive(problem)
-    run = _Run(problem, reduce(problem, allowance), start, allowance)
     if problem.oracles:
         found = run.with_oracles(seed, improving, proving)
     else:
@@ -87,7 +95,7 @@ class _Run:
         problem, candidates = self._problem, []
         for evaluation in (evaluate_order(problem, completed(order, len(problem.elements))), self._start):
             prefix = evaluation.order[: max(evaluation.needed, len(problem.first))]
-            useful = Ranker(problem, prefix).prefix_scores() > 0
+            useful = prefix_scores(problem, prefix) > 0
             useful[: len(problem.first)] = True
             candidates.append(evaluate_order(problem, completed(prefix[useful], len(problem.elements))))
         found, start = candidates
@@ -122,6 +130,8 @@ class _Run:
         stopped: Stopped = "done"
         with ThreadPoolExecutor(1) as pool:
             future = pool.submit(contextvars.copy_context().run, proof.run, proving) if proving else None
+            if future and improving and not counted:  # a wait for the compiler hears no reports
+                future.add_done_callback(lambda _: improving.cancel() if proof.closed else None)
             try:
                 if improving:
                     stopped = Refiner(best, seed, report).run(improving, persist)

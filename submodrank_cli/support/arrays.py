@@ -25,7 +25,7 @@ def stable_order(keys: Ints) -> Ints:
 
 def in_parallel(function: Callable[[T], R], arguments: Sequence[T], size: int) -> list[R]:
     """`map`, in threads where each call handles `size` items and that is enough to pay for them."""
-    if size < 500_000:
+    if size < 1_000_000:
         return list(map(function, arguments))
     from concurrent.futures import ThreadPoolExecutor
 
@@ -57,12 +57,19 @@ def owners(starts: Ints) -> Ints:
     return np.repeat(np.arange(len(starts) - 1, dtype=np.uint32), np.diff(starts))
 
 
+def spans(starts: Ints, keys: Ints) -> tuple[Ints, Ints]:
+    """For the runs of these keys: their lengths, and their members."""
+    ends = starts[1:][keys]
+    sizes = ends - starts[keys]
+    places = np.repeat(ends - sizes.cumsum(), sizes)
+    places += np.arange(len(places))
+    return sizes, places
+
+
 def members(starts: Ints, keys: Ints) -> tuple[Ints, Ints]:
-    """For the runs of these keys: which of them each member is in, and the members."""
-    first = starts[keys]
-    sizes = starts[1:][keys] - first
-    which = np.repeat(np.arange(len(keys)), sizes)
-    return which, np.arange(len(which)) + (first - np.cumsum(sizes) + sizes)[which]
+    """The same, but with the run that each member is in."""
+    sizes, places = spans(starts, keys)
+    return np.arange(len(keys)).repeat(sizes), places
 
 
 def run_heads(*keys: Ints) -> Flags:
@@ -84,6 +91,21 @@ def fold_runs(fold: np.ufunc, values: Any, starts: Ints, empty: float = 0) -> An
     filled = starts[1:] > starts[:-1]
     folded[filled] = fold.reduceat(values, starts[:-1][filled])
     return folded
+
+
+def running(fold: np.ufunc, keys: Ints, values: Floats, state: Floats) -> Floats:
+    """Fold each sorted key's values into its state, one by one. Returns the state before each value."""
+    before, at = np.empty(len(keys)), np.flatnonzero(run_heads(keys))
+    ends = np.append(at[1:], len(keys))[: len(at)]
+    while len(at) and 4 * len(at) > (ends - at).max():  # many short runs advance side by side
+        before[at] = held = state[keys[at]]
+        state[keys[at]] = fold(held, values[at])
+        going = at + 1 < ends
+        at, ends = at[going] + 1, ends[going]
+    for first, end in zip(at.tolist(), ends.tolist(), strict=True):
+        folded = fold.accumulate(np.append(state[keys[first]], values[first:end]))
+        before[first:end], state[keys[first]] = folded[:-1], folded[-1]
+    return before
 
 
 def suffix_sums(values: Floats) -> Floats:

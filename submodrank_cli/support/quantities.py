@@ -2,6 +2,7 @@
 
 import math
 import re
+from functools import lru_cache
 from numbers import Integral, Real
 from typing import NamedTuple
 
@@ -67,6 +68,10 @@ def _as_float(value: object) -> float:
 
 def parse_threshold(value: object) -> Threshold:
     """A positive number, or a percent such as "80%"."""
+    return _text_threshold(value) if type(value) is str else _threshold(value)
+
+
+def _threshold(value: object) -> Threshold:
     percent = isinstance(value, str) and value.rstrip().endswith("%")
     amount = _as_float(str(value).rstrip()[:-1] if percent else value)
     if not 0 < amount <= (100 if percent else limits.LARGEST_NUMBER):
@@ -74,3 +79,6 @@ def parse_threshold(value: object) -> Threshold:
             f'{quote(value)} is not a threshold; use a number above 0, or a percent up to 100 such as "80%"'
         )
     return Threshold(amount, percent)
+
+
+_text_threshold = lru_cache(1024)(_threshold)

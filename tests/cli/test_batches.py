@@ -163,3 +163,19 @@ def test_a_dask_cluster_that_loses_a_worker(slow, write, tmp_path):
 def test_an_absent_scheduler(monkeypatch):
     monkeypatch.setattr("submodrank_cli.cli.workers._CONNECT_SECONDS", 0.3)
     assert cli("solve", JAGUAR, "--scheduler", free_address()).refused("no Dask scheduler answers")
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"__version__": "0.0.1"}, ["the scheduler", "has submodrank '", "install version 0.0.1"]),
+        ({"_VERSION": "submodrank_absent.version:__version__"}, ["the scheduler", "cannot import submodrank"]),
+        ({"__version__": "0.0.1", "Cluster._check_scheduler": lambda self: None}, ["the worker at", "version 0.0.1"]),
+    ],
+)
+def test_a_cluster_without_this_version(changes, words, monkeypatch):
+    for name, value in changes.items():
+        monkeypatch.setattr(f"submodrank_cli.cli.workers.{name}", value)
+    local = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
+    with distributed.LocalCluster(n_workers=1, processes=False, **local) as cluster:
+        assert cli("solve", JAGUAR, "--scheduler", cluster.scheduler_address).refused(*words)

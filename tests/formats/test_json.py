@@ -7,6 +7,9 @@ import jsonschema
 import pytest
 
 import submodrank_cli as sr
+from submodrank_cli.formats.json import document as reading
+from submodrank_cli.formats.json import syntax
+from submodrank_cli.formats.writers import to_document
 from submodrank_cli.generators import Kind, generate
 from tests.conftest import INSTANCES, JAGUAR, ROOT, cli
 from tests.samples import sample
@@ -151,3 +154,21 @@ def test_the_result_schema_describes_every_output():
     for record in (solved, failed, cli("compare", JAGUAR, "--json").record):
         jsonschema.validate(record, schema)
     assert list(solved) == list(schema["$defs"]["Result"]["properties"])
+
+
+@pytest.mark.parametrize("case", BAD)
+def test_the_ways_for_large_files_give_the_same_messages(case, write, monkeypatch):
+    path = write("t.json", BAD[case][0])
+    small = cli("solve", path)
+    monkeypatch.setattr(syntax, "_LARGE", 7)
+    monkeypatch.setattr(reading, "_AT_ONCE", 1)
+    assert small.code == 1 and cli("solve", path) == small
+
+
+def test_the_ways_for_large_files_give_the_same_instance(write, monkeypatch):
+    paths = [write(f"{seed}.json", sample(seed)) for seed in range(30)]
+    small = [to_document(sr.load(path)) for path in paths]
+    monkeypatch.setattr(syntax, "_LARGE", 7)
+    monkeypatch.setattr(reading, "_AT_ONCE", 2)
+    monkeypatch.delattr(syntax, "_parse_watchfully")
+    assert [to_document(sr.load(path)) for path in paths] == small

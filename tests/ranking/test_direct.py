@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import submodrank_cli as sr
-from submodrank_cli.ranking import ranker
+from submodrank_cli.ranking import compiled, plain
 from submodrank_cli.ranking.direct import by_score
 from submodrank_cli.solving.explanation import order_scores
 from tests.definitions import SLACK, Definition, exact, value
@@ -37,9 +37,11 @@ class TestAgainstTheDefinitions:
         for seed in range(6):
             check_against_definition(sample(seed, (35, 40), (12, 16), curves=False))
 
-    def test_functions_that_only_inflate_the_bounds(self, monkeypatch):
+    def test_functions_that_only_keep_loose_bounds(self, monkeypatch):
         rng = np.random.default_rng(0)
-        monkeypatch.setattr(ranker, "_wide_functions", lambda model: rng.random(len(model.weight)) < 0.7)
+        monkeypatch.setattr(compiled, "_wide_functions", lambda model: rng.random(len(model.weight)) < 0.7)
+        for name, setting in {"_BUSY": 0, "_MANY_PICKS": 0, "_SHORT_PAIRS": 2, "_FIRST_BATCH": 1}.items():
+            monkeypatch.setattr(plain, name, setting)
         for seed in range(100):
             check_against_definition(sample(seed, (4, 9)))
 
@@ -81,7 +83,7 @@ class TestAgainstTheDefinitions:
         assert sr.solve(sr.from_dict({"elements": list("abcd"), "functions": huge + small})).order == list("acbd")
 
     def test_inflation_is_reset_before_it_overflows(self, monkeypatch):
-        monkeypatch.setattr(ranker, "_wide_functions", lambda model: np.ones(len(model.weight), bool))
+        monkeypatch.setattr(compiled, "_wide_functions", lambda model: np.ones(len(model.weight), bool))
         functions = [linear({f"a{k}": "999999/1000000", f"b{k}": "1/1000000"}, weight=100 - k) for k in range(60)]
         order = sr.solve(sr.from_dict({"functions": functions})).order
         assert order == [f"{letter}{k}" for k in range(60) for letter in "ab"]

@@ -9,8 +9,9 @@ import pytest
 import submodrank_cli as sr
 from submodrank_cli.exact import subsets
 from submodrank_cli.generators import generate
+from submodrank_cli.ranking import compiled
 from submodrank_cli.solving import proof
-from submodrank_cli.support import jit, notices
+from submodrank_cli.support import notices
 from tests.definitions import Definition
 from tests.reduced_samples import SEEDS, UP
 from tests.samples import pins, sample
@@ -104,7 +105,7 @@ def test_ctrl_c_returns_the_best_so_far(hard):
 
 
 def test_a_time_limit_ends_a_ranking_with_a_whole_order(monkeypatch):
-    monkeypatch.setattr(jit, "slice_work", lambda kernel, work: 1)
+    monkeypatch.setattr(compiled, "SLICE", 1)
     result = sr.solve(instance := sr.from_arrays(np.eye(9)), time_limit=1e-9)
     assert (result.stopped, result.guarantee, sorted(result.order)) == (
         "time_limit",

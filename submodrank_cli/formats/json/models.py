@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, ConfigDict, Field, GetCoreSchemaHandler, GetJsonSchemaHandler
 from pydantic_core import core_schema
 
+from submodrank_cli.support import limits
 from submodrank_cli.support.errors import InputError, quote
 from submodrank_cli.support.quantities import Threshold, parse_id, parse_number, parse_threshold
 
@@ -20,6 +21,38 @@ class _Rule:
 
     def __get_pydantic_json_schema__(self, _: Any, __: GetJsonSchemaHandler) -> dict[str, Any]:
         return {"anyOf": list(self._forms)}
+
+
+IN_BULK = "\0in bulk"  # marks the errors of a first try, which the second one words better
+
+
+class _Bulk:
+    """Lets pydantic's compiled checks take a collection of plain ids and numbers. Ours see only what those refuse."""
+
+    def __init__(self, plain: core_schema.CoreSchema) -> None:
+        self._plain = plain
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> core_schema.CoreSchema:
+        return core_schema.union_schema(
+            [(self._plain, IN_BULK), (handler(source), "\0one by one")], mode="left_to_right"
+        )
+
+    def __get_pydantic_json_schema__(self, schema: Any, handler: GetJsonSchemaHandler) -> dict[str, Any]:
+        return handler(schema["choices"][1][0])
+
+
+_ID = core_schema.str_schema(strict=True, min_length=1)
+
+
+def _by_id(values: core_schema.CoreSchema) -> core_schema.CoreSchema:
+    return core_schema.dict_schema(_ID, values, strict=True)
+
+
+def _up_to(most: float) -> core_schema.CoreSchema:
+    return core_schema.float_schema(strict=True, ge=0, le=most, allow_inf_nan=False)
+
+
+_NUMBER = _up_to(limits.LARGEST_NUMBER)
 
 
 def _parse_probability(value: object) -> float:
@@ -80,7 +113,14 @@ class Linear(Function):
     """The value of a set is the sum of its elements' values. The threshold defaults to 1."""
 
     type: Literal["linear"]
-    values: dict[Id, Number] | list[Number]
+    values: Annotated[
+        dict[Id, Number] | list[Number],
+        _Bulk(
+            core_schema.union_schema(
+                [_by_id(_NUMBER), core_schema.list_schema(_NUMBER, strict=True, fail_fast=True)], mode="left_to_right"
+            )
+        ),
+    ]
 
 
 class Itemised(Function):
@@ -91,21 +131,21 @@ class Coverage(Itemised):
     """The value of a set is the weight of the items that it holds. The threshold defaults to 100%."""
 
     type: Literal["coverage"]
-    sets: dict[Id, list[Id]]
+    sets: Annotated[dict[Id, list[Id]], _Bulk(_by_id(core_schema.list_schema(_ID, strict=True, fail_fast=True)))]
 
 
 class Facility(Itemised):
     """Each item counts with the best value that it has in the set. The threshold defaults to 100%."""
 
     type: Literal["facility"]
-    values: dict[Id, dict[Id, Number]]
+    values: Annotated[dict[Id, dict[Id, Number]], _Bulk(_by_id(_by_id(_NUMBER)))]
 
 
 class Probabilistic(Itemised):
     """Each item counts with the chance that some element of the set hits it. The threshold defaults to 100%."""
 
     type: Literal["probabilistic"]
-    values: dict[Id, dict[Id, Probability]]
+    values: Annotated[dict[Id, dict[Id, Probability]], _Bulk(_by_id(_by_id(_up_to(1))))]
 
 
 class InstanceFile(Remarked):

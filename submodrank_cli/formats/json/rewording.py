@@ -23,7 +23,8 @@ _EXPECTED = {
 
 
 def explain(error: ValidationError, document: Any) -> InputError:
-    problems = [(_path(problem, document), problem) for problem in error.errors(include_url=False)[:50]]
+    found = [problem for problem in error.errors(include_url=False) if models.IN_BULK not in problem["loc"]]
+    problems = [(_path(problem, document), problem) for problem in found[:50]]
     # A misspelt key also shows as a missing one, and a union reports each of its branches.
     # Within the first faulty entry, the deepest finding is the real one.
     entry = problems[0][0][:2]

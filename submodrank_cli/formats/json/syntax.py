@@ -3,10 +3,15 @@
 import json
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
+
+import numpy as np
 
 from submodrank_cli.support import limits
 from submodrank_cli.support.errors import InputError, quote
+
+_LARGE = 1 << 18
 
 
 class _Repeats(dict[str, Any]):
@@ -20,6 +25,33 @@ def json_path(steps: Sequence[str | int]) -> str:
 
 
 def parse_json(data: bytes) -> Any:
+    """A large document is first parsed the fast way. It has no repeated key if it has a key for every colon."""
+    if len(data) > _LARGE:
+        keys = 0
+
+        def counted(node: dict[str, Any]) -> dict[str, Any]:
+            nonlocal keys
+            keys += len(node)
+            return node
+
+        with suppress(ValueError, RecursionError):
+            document = json.loads(data.decode(), object_hook=counted)
+            if keys == _possible_keys(data):
+                return document
+            del document
+    return _parse_watchfully(data)
+
+
+def _possible_keys(data: bytes) -> int:
+    """Colons after a quote or white space. Others are within strings."""
+    text, total = np.frombuffer(data, np.uint8), 0
+    for start in range(0, len(text), _LARGE):
+        piece = text[start : start + _LARGE + 1]
+        total += int(np.count_nonzero((piece[1:] == ord(":")) & (piece[:-1] <= ord('"'))))
+    return total
+
+
+def _parse_watchfully(data: bytes) -> Any:
     repeated: list[_Repeats] = []
 
     def build(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

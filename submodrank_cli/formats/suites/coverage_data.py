@@ -12,7 +12,7 @@ from submodrank_cli.formats.options import ReadOptions
 from submodrank_cli.formats.part import Part
 from submodrank_cli.formats.set_systems import function_per_item
 from submodrank_cli.formats.source import Source, stem
-from submodrank_cli.formats.tables.columns import encode
+from submodrank_cli.formats.tables.columns import Index, encode
 from submodrank_cli.model.instance import Instance
 from submodrank_cli.support.errors import InputError, import_extra, quote
 
@@ -36,7 +36,7 @@ def _read_coverage(data: bytes, name: str) -> Instance:
             raise InputError(f"is not readable coverage.py data ({reason}); record it again") from None
     if not tests:
         raise InputError("has no test contexts; record it with `pytest --cov --cov-context=test`")
-    index, items = {test: e for e, test in enumerate(tests)}, dict[str, int]()
+    index, items = Index({test: e for e, test in enumerate(tests)}), Index()
     item, element = encode((item for item, _ in hits), items), encode((test for _, test in hits), index)
     return function_per_item(name, tests, list(items), item, element)
 

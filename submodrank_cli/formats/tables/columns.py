@@ -36,9 +36,17 @@ class Coded(NamedTuple):
         return int((self.codes == code).argmax())
 
 
-def encode(texts: Iterable[str], index: dict[str, int]) -> Ints:
+class Index(dict[Any, int]):
+    """Numbers its keys as they are first asked for."""
+
+    def __missing__(self, key: Any) -> int:
+        self[key] = code = len(self)
+        return code
+
+
+def encode(texts: Iterable[Any], index: Index) -> Ints:
     """The texts' indices in `index`, which grows by those that are new."""
-    return np.array([index.setdefault(text, len(index)) for text in texts], dtype=np.uint32)
+    return np.fromiter(map(index.__getitem__, texts), np.uint32)
 
 
 class Column:
@@ -50,7 +58,7 @@ class Column:
 
     @staticmethod
     def of(cells: Iterable[str]) -> "Column":
-        index: dict[str, int] = {}
+        index = Index()
         return Column(Coded(encode(cells, index), list(index)))
 
     def coded(self) -> Coded:
@@ -78,7 +86,7 @@ class Column:
             clean = list(map(str.strip, labels))
             if "'" in "".join(clean):
                 clean = list(map(unguard, clean))
-            index: dict[str, int] = {}
+            index = Index()
             self._ids = self.coded() if clean == labels else Coded(encode(clean, index)[codes], list(index))
         return self._ids
 
@@ -91,6 +99,21 @@ class Column:
             return np.array([label or "nan" for label in labels], dtype=float)[codes]
         except ValueError:
             return None
+
+
+class Uncoded(Column):
+    """Text that is encoded only if it is used."""
+
+    def __init__(self, cells: list[str]) -> None:
+        self._cells = cells
+
+    def coded(self) -> Coded:
+        if self._cells:
+            self._coded, self._cells = Column.of(self._cells).coded(), []
+        return self._coded
+
+    def typed(self) -> dict[int, Typed]:
+        return {}
 
 
 class Grid(Sequence[Column]):

@@ -4,11 +4,12 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import islice
+from itertools import accumulate, chain, islice
 from typing import NamedTuple
 
+from submodrank_cli.formats.tables.columns import WIDE, Uncoded
 from submodrank_cli.formats.tables.table import (
     Header,
     HeaderFinder,
@@ -23,7 +24,11 @@ from submodrank_cli.support.errors import InputError
 
 DELIMITERS = (",", "\t", ";", "|")
 BULK_BYTES = 3 << 20  # from here on, importing pyarrow pays
+SPLIT_BYTES = 1 << 16
 _SEP_LINE = re.compile(rb'"?sep=(.)"?[,;\t]*[\r\n]', re.IGNORECASE)
+_LINE_END = re.compile(r"\r\n|\r|\n")
+_LAST_LINES = ("\n", "\0")
+_CHUNK_CELLS = 4000
 _STAND_INS = "\x1f\x1e\x1d\x1c\x01\x02"
 
 
@@ -99,38 +104,58 @@ def _table(trial: _Trial, skipped: int) -> Table:
         from submodrank_cli.formats.tables.bulk import read_bulk
 
         table = read_bulk(data, character, header.names, above)
+    elif len(data) > SPLIT_BYTES:
+        table = _split(data, character, header.names, above)
     if table is None:
         table = table_of(above, header.names, _rows(data, character, strict=True, after=above))
     dialect = {"file": "CSV", "delimiter": delimiter}
     return replace(table, header_line=above * header.is_row, dialect=dialect, titles=titles_above(head, header))
 
 
+def _split(data: bytes, delimiter: str, header: Sequence[str], above: int) -> Table | None:
+    """A body without quotes whose lines are all as wide as the header needs no parser."""
+    text = data.decode().replace("\r\n", "\n").replace("\r", "\n") if b"\r" in data else data.decode()
+    text, width = "".join(text.split("\n", above)[above:]).rstrip("\n"), len(header)
+    if '"' in text or delimiter == " " or not 1 < width < WIDE:
+        return None
+    cells, rows = text.replace("\n", f"{delimiter}\n{delimiter}").split(delimiter), text.count("\n") + 1
+    if len(cells) != rows * (width + 1) - 1 or cells[width :: width + 1].count("\n") != rows - 1:
+        return None
+    return Table(
+        header, [Uncoded(cells[c :: width + 1]) for c in range(width)], range(above + 1, above + 1 + rows), above
+    )
+
+
 def _rows(data: bytes, delimiter: str, strict: bool, after: int = 0) -> Iterator[Row]:
-    """Rows, each with the number of the line on which it ends."""
-    text = io.TextIOWrapper(io.BytesIO(data), "utf-8", newline="")
-    last = [""]
+    """Rows, each with the number of the line on which it ends. Unless `strict`, they just end at a fault."""
+    return chain.from_iterable(_chunks(data, delimiter, strict, after))
 
-    def remembered() -> Iterator[str]:
-        for last[0] in islice(text, after, None):
-            yield last[0]
-        last[0] = ""
-        # An open quote takes this line in, so a file that was cut short shows itself.
-        yield "\n"
-        yield "\x1a"
 
-    reader = csv.reader(remembered(), delimiter=delimiter, skipinitialspace=delimiter != "\t")
-    start, width = after + 1, 0
-    try:
-        for cells in reader:
-            line = after + reader.line_num
-            if not last[0] and cells not in ([], ["\x1a"]):
-                raise csv.Error("a quote is never closed")
-            if not last[0]:
-                continue
-            if strict and len(cells) < width and last[0][-1] not in "\r\n" and "".join(cells).strip():
-                raise InputError(f"line {line} ends early, and the file with it; check that it is complete")
-            yield line, cells
-            start, width = line + 1, len(cells)
-    except csv.Error as error:
-        if strict:
-            raise InputError(f"line {start}: {error}; check the quotes, and that the file is complete") from None
+def _chunks(data: bytes, delimiter: str, strict: bool, after: int) -> Iterator[Iterable[Row]]:
+    text = islice(io.TextIOWrapper(io.BytesIO(data), "utf-8", newline=""), after, None)
+    # An open quote takes the last two lines in, so a file that was cut short shows itself.
+    reader = csv.reader(chain(text, _LAST_LINES), delimiter=delimiter, skipinitialspace=delimiter != "\t")
+    rows, line, held = list[list[str]](), after, len(_LAST_LINES) + 2
+    while more := list(islice(reader, 1 + (_CHUNK_CELLS // (len(rows[-1]) or 1) if rows and strict else 0))):
+        rows += more
+        lines = _end_lines(rows, line, after + reader.line_num)
+        if len(rows) > held:
+            yield zip(lines, rows[:-held], strict=False)
+            line, rows = lines[-held - 1], rows[-held:]
+    lines, closed = _end_lines(rows, line, after + reader.line_num), rows[-2:] == [[], [_LAST_LINES[1]]]
+    del rows[-2 if closed else -1 :]
+    cut_short = (
+        len(rows) > 1 and len(rows[-1]) < len(rows[-2]) and data[-1] not in b"\r\n" and "".join(rows[-1]).strip()
+    )
+    if strict and closed and cut_short:
+        raise InputError(f"line {lines[len(rows) - 1]} ends early, and the file with it; check that it is complete")
+    yield zip(lines, rows, strict=False)
+    if strict and not closed:
+        start = [line, *lines][len(rows)] + 1
+        raise InputError(f"line {start}: a quote is never closed; check the quotes, and that the file is complete")
+
+
+def _end_lines(rows: list[list[str]], above: int, last: int) -> Sequence[int]:
+    if last - above == len(rows):
+        return range(above + 1, last + 1)
+    return list(accumulate((1 + len(_LINE_END.findall(" ".join(cells))) for cells in rows), initial=above))[1:]

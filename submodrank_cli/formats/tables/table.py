@@ -2,18 +2,20 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import chain, islice, zip_longest
+from itertools import chain, islice
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from submodrank_cli.formats.tables.cells import AMOUNT, Quantity, Typed, header_key, read_cell, readings
-from submodrank_cli.formats.tables.columns import WIDE, Coded, Column, Grid, encode
+from submodrank_cli.formats.tables.columns import WIDE, Coded, Column, Grid, Index, encode
 from submodrank_cli.support import limits
 from submodrank_cli.support.arrays import Floats, Ints, offsets, stable_order
 from submodrank_cli.support.errors import InputError, count, listing, quote, suggestion
 
 _HEAD_ROWS, _HEAD_CELLS = 100, 200_000  # how far down a header is looked for
+_CHUNK_CELLS = 4000  # few enough to stay near the processor between parsing and encoding
 
 Row = tuple[int, Sequence[str]]  # the line on which it ends, and its cells
 
@@ -143,7 +145,7 @@ class Table:
         columns = []
         for cell, column in zip(self.header, self.columns, strict=True):
             codes, labels = column.coded()
-            index = {cell: 0}
+            index = Index({cell: 0})
             columns.append(Column(Coded(np.append(0, encode(labels, index)[codes]), list(index))))
         return replace(self, header=header, columns=columns, lines=np.append(self.header_line, self.lines))
 
@@ -210,27 +212,26 @@ def table_of(header_line: int, header: Sequence[str], rows: Iterator[Row], unit:
     """From the rows under a header. Blank lines are skipped, and short ones padded."""
     limits.check(len(header), limits.COLUMNS, "columns")
     width = len(header)
-    indexes: list[dict[str, int]] = [{} for _ in range(1 if width >= WIDE else width)]
+    indexes = [Index() for _ in range(1 if width >= WIDE else width)]
     parts: list[list[Ints]] = [[np.zeros(0, np.uint32)] for _ in indexes]
     lines: list[int] = []
     narrowest = (width, 0)
-    while chunk := list(islice(rows, max(1, 200_000 // width))):
-        chunk = [row for row in chunk if len(row[1]) == width or "".join(row[1]).strip()]
-        for line, cells in (row for row in chunk if len(row[1]) != width):
-            if "".join(cells[width:]).strip():
-                raise InputError(
-                    f"{unit} {line} has {len(cells)} cells, but the header has {width}; "
-                    "put quotes around a cell that holds the delimiter, or set --delimiter"
-                )
-            narrowest = min(narrowest, (len(cells), line))
-        lines.extend(line for line, _ in chunk)
+    while chunk := list(islice(rows, max(1, _CHUNK_CELLS // width))):
+        if set(map(len, map(itemgetter(1), chunk))) != {width}:
+            chunk = [row for row in chunk if len(row[1]) == width or "".join(row[1]).strip()]
+            for line, cells in chunk:
+                if "".join(cells[width:]).strip():
+                    raise InputError(
+                        f"{unit} {line} has {len(cells)} cells, but the header has {width}; "
+                        "put quotes around a cell that holds the delimiter, or set --delimiter"
+                    )
+                narrowest = min(narrowest, (len(cells), line))
+            chunk = [(line, [*cells[:width], *[""] * (width - len(cells))]) for line, cells in chunk]
+        lines += map(itemgetter(0), chunk)
         limits.check(len(lines) * width, limits.CELLS, "cells")
-        if width >= WIDE:
-            parts[0] += [encode(chain(cells[:width], [""] * (width - len(cells))), indexes[0]) for _, cells in chunk]
-            continue
-        by_column = zip_longest(header, *(cells for _, cells in chunk), fillvalue="")
-        for column, index, part in zip(by_column, indexes, parts, strict=False):
-            part.append(encode(column[1:], index))
+        flat = list(chain.from_iterable(map(itemgetter(1), chunk)))
+        for column, (index, part) in enumerate(zip(indexes, parts, strict=True)):
+            part.append(encode(flat[column :: len(indexes)], index))
     coded = [Column(Coded(np.concatenate(part), list(index))) for part, index in zip(parts, indexes, strict=True)]
     columns = Grid(coded[0], width, np.arange(len(lines))) if width >= WIDE else coded
     return Table(

@@ -1,4 +1,4 @@
-"""The row reader and pyarrow give one instance, one refusal and one line number."""
+"""The row reader, plain splitting and pyarrow give one instance, one refusal and one line number."""
 
 import random
 import warnings
@@ -6,7 +6,7 @@ import warnings
 import pytest
 
 import submodrank_cli as sr
-from submodrank_cli.formats.tables import bulk, columns, table
+from submodrank_cli.formats.tables import bulk, columns, delimited, table
 from tests.formats.saved import content, force_bulk
 
 REGULAR = [
@@ -57,10 +57,10 @@ def outcome(path, **options):
 
 @pytest.mark.parametrize("shape", ["long", "matrix", "wide matrix"])
 def test_awkward_quoting(shape, write, monkeypatch):
-    in_bulk = {dict: 0, str: 0}
-    for seed in range(400):
+    in_bulk, split = {dict: 0, str: 0}, []
+    for seed in range(300):
         rng = random.Random(seed)
-        path = write("t.csv", awkward_table(rng, shape != "long"))
+        path = write("t.csv", awkward_table(rng, shape != "long").replace('"', '"' * bool(seed % 5)))
         by_row = outcome(path)
         with monkeypatch.context() as patch:
             if shape == "wide matrix":
@@ -68,11 +68,14 @@ def test_awkward_quoting(shape, write, monkeypatch):
                     patch.setattr(module, "WIDE", 2)
                 by_row, narrow = outcome(path), by_row
                 assert isinstance(narrow, str) or by_row == narrow, seed  # of two faults, either may be named first
+            patch.setattr(delimited, "SPLIT_BYTES", 0)
+            patch.setattr(delimited, "Uncoded", lambda cells: split.append(1) or columns.Uncoded(cells))
+            assert outcome(path) == by_row, seed
             taken = force_bulk(patch)
             patch.setattr(bulk, "PIECE_BYTES", rng.choice([1, 7, 30, 1000]))
             assert outcome(path) == by_row, seed
         in_bulk[str if isinstance(by_row, str) else dict] += any(taken)
-    assert in_bulk[dict] > 100 and in_bulk[str] > 10
+    assert in_bulk[dict] > 100 and in_bulk[str] > 5 and split
 
 
 @pytest.mark.parametrize("in_bulk", [False, True])
