@@ -40,6 +40,9 @@ def evaluate_model(model: Model, order: Ints) -> Evaluation:
 
 
 def evaluate_order(problem: Problem, order: Ints) -> Evaluation:
+    if problem.per_item:  # the last of its items covers the one function, and is found sooner
+        last = evaluate_model(problem.per_item, order).position[problem.per_item.weight > 0].max(keepdims=True)
+        return _summed(problem.model, order, [Steps(last, np.zeros(1, np.int64), np.zeros(1), problem.model.threshold)])
     return _summed(problem.model, order, steps_along(problem, order, every=False))
 
 

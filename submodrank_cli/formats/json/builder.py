@@ -1,5 +1,6 @@
 """Turns checked JSON functions into arrays."""
 
+import marshal
 from array import array
 from collections.abc import Collection, Mapping, Sequence
 from itertools import chain, repeat
@@ -23,6 +24,22 @@ Function = models.Linear | models.Coverage | models.Facility | models.Probabilis
 _KINDS = {name: kind for kind, name in enumerate(FILE_TYPES)}
 
 
+def _copies(ids: list[str]) -> list[str]:
+    """A few strings that lie among the document's would keep all its memory from being given back."""
+    return list(marshal.loads(marshal.dumps(ids)))
+
+
+class _Met(dict[str, int]):
+    """The index under the parser's own strings for keys, which match without being compared."""
+
+    def __init__(self, index: dict[str, int]) -> None:
+        self._index = index
+
+    def __missing__(self, element: str) -> int:
+        self[element] = e = self._index[_copies([element])[0]]
+        return e
+
+
 class Builder:
     """A pair is a function's meeting with an element. That of a linear function has a value; others have items."""
 
@@ -31,6 +48,7 @@ class Builder:
         self._file, self._callables = file, callables
         self._listed = [e if isinstance(e, str) else e.id for e in file.elements or ()]
         self._index: dict[str, int] = Index() if file.elements is None else _unique(self._listed, "elements")
+        self._met = _Met(self._index)
         self._ids: list[str] = []
         self._kind, self._pairs, self._items = array("B"), array("q"), array("q")  # by function
         self._weight, self._threshold, self._percent = array("d"), array("d"), array("B")
@@ -47,8 +65,8 @@ class Builder:
             self._remark(("element", element.id), element)
 
     def add(self, functions: Sequence[Function]) -> None:
-        first = len(self._ids)
-        self._ids += [function.id or f"f{f}" for f, function in enumerate(functions, first + 1)]
+        first, items = len(self._ids), len(self._item_ids)
+        self._ids += _copies([function.id or f"f{f}" for f, function in enumerate(functions, first + 1)])
         kinds = [CALLABLE if f in self._callables else _KINDS[one.type] for f, one in enumerate(functions, first)]
         thresholds = [one.threshold or default_threshold(kind) for one, kind in zip(functions, kinds, strict=True)]
         self._kind.extend(kinds)
@@ -57,8 +75,9 @@ class Builder:
         self._percent.extend([threshold.percent for threshold in thresholds])
         data = [self._data(f, function) for f, function in enumerate(functions, first)]
         self._pairs.extend(map(len, data))
+        self._item_ids[items:] = _copies(self._item_ids[items:])
         try:
-            self._element.fromlist(list(map(self._index.__getitem__, chain.from_iterable(data))))
+            self._element.fromlist(list(map(self._met.__getitem__, chain.from_iterable(data))))
         except KeyError as error:
             k = next(k for k, held in enumerate(data) if error.args[0] in held)
             raise self._unlisted(error.args[0], first + k, functions[k]) from None
@@ -133,6 +152,7 @@ class Builder:
 
     def instance(self, name: str) -> Instance:
         """`name` is for a file that states none."""
+        self._met.clear()
         _unique(self._ids, "functions")
         if not self._index:
             raise InputError("has no elements to order; list some, or give a function values")

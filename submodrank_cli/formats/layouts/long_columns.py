@@ -52,10 +52,10 @@ def find_columns(
     table: Table, options: ReadOptions, names: Mapping[str, str], needed: Collection[str]
 ) -> dict[str, int]:
     """Role → column. Beside a side table, a flag may name a column of that one instead."""
-    columns = {}
+    columns, keys = {}, list(map(header_key, table.header))
     for role, name in names.items():
         flagged = option_of(role) in options
-        if sum(header_key(cell) == header_key(name) for cell in table.header) > 1 and not flagged:
+        if keys.count(header_key(name)) > 1 and not flagged:
             raise InputError(f"the header has {quote(name)} twice; rename or remove one")
         column = (
             table.require(name, flag(option_of(role))) if flagged and f"{role}s" not in options else table.find(name)

@@ -42,6 +42,11 @@ class TextColumn(Column):
     def take(self, rows: Ints) -> Column:
         return super().take(rows) if self._cells is None else TextColumn(self._cells.take(rows))
 
+    def cut(self, stretches: list[tuple[int, int]]) -> Column:
+        return TextColumn(
+            pa.chunked_array([part for stretch in stretches for part in self._cells.slice(*stretch).chunks])
+        )
+
     def plain_numbers(self) -> Floats | None:
         if not self._plain:
             self._plain.append(self._cast())

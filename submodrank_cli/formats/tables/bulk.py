@@ -56,7 +56,11 @@ def read_bulk(data: bytes, delimiter: str, header: Sequence[str], lines_above: i
         )
     columns: Sequence[Column] = [TextColumn(column) for column in cells.columns]
     if width >= WIDE:
-        columns = Grid(TextColumn(cells.column(0).cast(pa.large_string())), width, np.arange(len(lines)))
+        columns = Grid(
+            TextColumn(pa.chunked_array([cells.column(0).cast(pa.large_string()).combine_chunks()])),
+            width,
+            np.arange(len(lines)),
+        )
     return Table(header, columns, lines, lines_above)
 
 
@@ -136,4 +140,5 @@ def _a_cell_per_line(text: Any, quotes: Ints, last_bytes: Ints, delimiter: int, 
         raise _Irregular
     lines = np.append(text, np.uint8(_LF))
     lines[cuts], lines[last_bytes] = _LF, _LF
-    return np.delete(lines, np.setdiff1d(np.append(breaks, len(text)), last_bytes))
+    surplus = np.setdiff1d(np.append(breaks, len(text)), last_bytes)
+    return lines[:-1] if surplus.tolist() == [len(text)] else np.delete(lines, surplus)

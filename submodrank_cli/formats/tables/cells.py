@@ -13,6 +13,7 @@ from submodrank_cli.support.quantities import parse_number, parse_signed, parse_
 
 _FORMULA = re.compile(r"'*[=+\-@\s]")
 _HUGE = 10**300  # a whole number beyond it may not fit a float, and is refused as a number anyway
+_SPACING = re.compile(r"[\s_-]+")
 _NEEDS_QUOTES = re.compile(r"""[",;\t\r\n]""")
 
 
@@ -80,7 +81,7 @@ def unguard(text: str) -> str:
 
 def header_key(text: str) -> str:
     """Headers match whatever their case, and with spaces or hyphens for underscores."""
-    return re.sub(r"[\s_-]+", "_", text.strip().casefold())
+    return text.casefold() if text.isalnum() else _SPACING.sub("_", text.strip().casefold())
 
 
 def _pattern(mark: str, separators: str) -> re.Pattern[str]:

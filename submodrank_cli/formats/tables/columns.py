@@ -67,6 +67,10 @@ class Column:
     def take(self, rows: Ints) -> "Column":
         return Column(self.coded().take(rows))
 
+    def cut(self, stretches: list[tuple[int, int]]) -> "Column":
+        """The cells of these (start, length), one after another."""
+        return self.take(np.concatenate([np.arange(start, start + length) for start, length in stretches]))
+
     def typed(self) -> dict[int, Typed]:
         """The distinct cells that are no text, by code."""
         labels = self.coded().labels
@@ -135,6 +139,8 @@ class Grid(Sequence[Column]):
 
     def block(self, columns: Sequence[int]) -> Column:
         """These columns' cells, row by row."""
+        if len(columns) > 1 and len(columns) == columns[-1] - columns[0] + 1 and 0 < len(self._rows) < WIDE:
+            return self._cells.cut([(row * self._width + columns[0], len(columns)) for row in self._rows.tolist()])
         return self._cells.take((self._rows[:, None] * self._width + np.array(columns, np.int64)).ravel())
 
     def take(self, rows: Ints) -> "Grid":

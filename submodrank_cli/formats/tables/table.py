@@ -70,7 +70,8 @@ class Table:
     def find(self, name: str) -> int | None:
         """The column with exactly this name, or else with this name in any case and spacing."""
         found = [c for c, cell in enumerate(self.header) if cell.strip() == name]
-        found = found or [c for c, cell in enumerate(self.header) if header_key(cell) == header_key(name)]
+        key = header_key(name)
+        found = found or [c for c, other in enumerate(map(header_key, self.header)) if other == key]
         if len(found) > 1:
             raise InputError(f"the header has {quote(name)} twice; rename or remove one")
         return found[0] if found else None
