@@ -44,6 +44,23 @@ REFERENCES = {
     "rail507": Reference("orlib/rail507.txt", _ORLIB | {"format": "orlib-rail"}, 19771, 19771, 18852, None),
 }
 
+_QUESTIONS: list[dict[str, Any]] = [{}, {"target": "95%"}, {"budget": 5}, {"budget": 20}]
+SUITE_OPTIMA = {
+    name: list(zip(_QUESTIONS, optima, strict=True))
+    for name, optima in {
+        "grep-line": (79, 23, 1802, 2066),
+        "gzip-line": (21, 9, 1160, 1301),
+        "time-branch": (73, 43, 1972, 2896),
+        "chart-branch": (243, 149, 5918, 8128),
+    }.items()
+}
+# How each survey is read, and budget → respondents reached.
+SURVEY_OPTIMA: dict[str, tuple[dict[str, Any], dict[int, int]]] = {
+    "ham": ({"at_least": 7}, dict(enumerate((60, 98, 111, 119, 122, 123), 1))),
+    "pies": ({}, dict(enumerate((729, 831, 876, 893, 905), 1))),
+    "cafe": ({}, {3: 1731, 5: 2021, 8: 2214}),
+}
+
 
 def data_folder() -> Path:
     if "SUBMODRANK_DATA" not in os.environ:

@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from submodrank_cli.model.instance import Instance
     from submodrank_cli.model.oracle import Witness, check_oracle
     from submodrank_cli.solving.result import Comparison, Result
+    from submodrank_cli.solving.selection import Selection
+    from submodrank_cli.solving.selector import select
     from submodrank_cli.solving.solver import compare, evaluate, solve
     from submodrank_cli.support.errors import InputError
     from submodrank_cli.support.notices import Note
@@ -23,6 +25,7 @@ __all__ = [
     "Instance",
     "Note",
     "Result",
+    "Selection",
     "Witness",
     "__version__",
     "check_oracle",
@@ -32,6 +35,7 @@ __all__ = [
     "from_dict",
     "load",
     "load_all",
+    "select",
     "solve",
 ]
 
@@ -42,6 +46,7 @@ _HOMES = (
     "model.instance",
     "solving.result",
     "solving.solver",
+    "solving.selector",
     "api",
 )
 

@@ -10,12 +10,12 @@ import numpy as np
 
 from submodrank_cli.formats.options import Path, ReadOptions
 from submodrank_cli.formats.reader import Reader
-from submodrank_cli.formats.source import located, shown
+from submodrank_cli.formats.source import shown
 from submodrank_cli.model.instance import Instance, linear_instance
 from submodrank_cli.model.matrix import Entries, by_element
 from submodrank_cli.support import limits
 from submodrank_cli.support.arrays import Floats, run_heads
-from submodrank_cli.support.errors import InputError, listing, quote
+from submodrank_cli.support.errors import InputError, listing, located, quote
 from submodrank_cli.support.quantities import parse_id, parse_number, parse_threshold, plain
 
 if TYPE_CHECKING:

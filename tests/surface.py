@@ -15,6 +15,7 @@ LIST = ROOT / "tests/released/surface.txt"
 ORDER = ["--order", "-"]
 JSON_RUNS = {
     "solve": ["--timings"],
+    "select": ["--timings", "--rest"],
     "evaluate": ORDER,
     "compare": [],
     "explain": [],
@@ -23,7 +24,7 @@ JSON_RUNS = {
     "validate": [],
     "convert": [],
 }
-CSV_RUNS = {"solve": [], "evaluate": ORDER, "compare": [], "convert": ["--lossy"]}
+CSV_RUNS = {"solve": [], "select": [], "evaluate": ORDER, "compare": [], "convert": ["--lossy"]}
 USERS_OWN_KEYS = ("values", "sets", "item_weights")
 
 
@@ -65,12 +66,13 @@ def _outputs():
 
 def _python():
     instance = sr.load(JAGUAR)
-    result = sr.solve(instance)
+    result, selection = sr.solve(instance), sr.select(instance)
     attributes = {
         "Instance": (instance, ["name", "elements", "functions"]),
         "Result": (result, [*result.to_dict(), "seconds", "to_dict", "to_json"]),
         "Result.functions[]": (result.functions[0], result.functions[0]._fields),
         "Comparison": (sr.compare(instance), ["instance", "results", "best", "ratios", "to_dict", "to_json"]),
+        "Selection": (selection, [*selection.to_dict(), "rest", "seconds", "to_dict", "to_json"]),
         "Witness": (sr.check_oracle(lambda chosen: 1, ["a"]), ["violates", "sets", "values"]),
     }
     for kind, (example, names) in attributes.items():

@@ -45,7 +45,7 @@ def cut_at_prefixes(model: Model, pieces: Pieces, floors: Floors, order: Ints, a
     """The bound in the paper's proof: after any prefix, no τ elements cover more than the τ best scores."""
     cuts, x = _new_cuts(model, pieces), np.zeros(len(model.cost))
     state = Ascent(x, x[:0], x[:0], x[:0], x[:0], np.array([0.0, _MIDDLE_TOLL]))
-    for length in [0, *np.unique(np.geomspace(1, len(order), _PREFIXES).astype(int))[:-1]]:
+    for length in [0, *np.unique(np.geomspace(1, max(1, len(order)), _PREFIXES).astype(int))[:-1]]:
         x[order[:length]] = 1
         jit.run(ascend, 10 * size(model.matrix), model, pieces, cuts, state, math.inf, 0, 0.0, 0.0)
         floors.certify(cuts.constant, cuts.price)

@@ -13,7 +13,7 @@ from submodrank_cli.cli.help import PlainCommand, PlainGroup
 from submodrank_cli.support.errors import InputError
 from submodrank_cli.version import __version__
 
-COMMANDS = ("solve", "evaluate", "compare", "explain", "validate", "convert", "generate", "schema", "compile")
+COMMANDS = ("solve", "select", "evaluate", "compare", "explain", "validate", "convert", "generate", "schema", "compile")
 
 
 def _print_version(wanted: bool) -> None:
@@ -32,6 +32,7 @@ def _overview(
     Examples:
       submodrank generate web-search | submodrank solve -
       submodrank solve tests.csv -a refine --bound
+      submodrank select survey.csv --from matrix --budget 5
       submodrank compare tests.csv --order mine.txt
 
     Put elements in the order that satisfies many needs soonest. Each need is a

@@ -73,11 +73,16 @@ def choices(kind: Any) -> str:
     return ", ".join(get_args(kind))
 
 
+def algorithm_option(kind: Any) -> Any:
+    return _option(_SEARCH, "NAME", f"One of {choices(kind)}. Default: adaptive.", "--algorithm", "-a")
+
+
+def policy_option(default: str) -> Any:
+    return _option(_MODEL, "RULE", f"For functions out of reach: error, drop or cap. Default: {default}.")
+
+
 Paths = Annotated[list[str], Argument(metavar="INSTANCE", help="Files or folders; - is standard input.")]
-AlgorithmName = Annotated[
-    Algorithm,
-    _option(_SEARCH, "NAME", f"One of {choices(Algorithm)}. Default: adaptive.", "--algorithm", "-a"),
-]
+AlgorithmName = Annotated[Algorithm, algorithm_option(Algorithm)]
 AlgorithmNames = Annotated[
     list[str] | None,
     _option(
@@ -89,7 +94,7 @@ AlgorithmNames = Annotated[
         callback=checked(_algorithm),
     ),
 ]
-WantBound = Annotated[bool, _option(_SEARCH, "", "Prove how far from optimal the cost can be.", "--bound")]
+WantBound = Annotated[bool, _option(_SEARCH, "", "Prove how far from optimal the answer can be.", "--bound")]
 TimeLimit = Annotated[
     float | None,
     _option(
@@ -107,7 +112,7 @@ Exclude = Annotated[list[str] | None, _option(_MODEL, "ID", "Leave an element ou
 TailRule = Annotated[
     Tail, _option(_MODEL, "RULE", "Once all is covered: input order (default), or repeat the ranking.")
 ]
-Policy = Annotated[Uncoverable, _option(_MODEL, "RULE", "For functions out of reach: error (default), drop or cap.")]
+Policy = Annotated[Uncoverable, policy_option("error")]
 UnknownIds = Annotated[Unknown, _option(_MODEL, "RULE", "For ids that the instance lacks: error (default) or keep.")]
 RunOrder = Annotated[SortBy | None, _option(_READ, "COLUMN", "What orders a TREC run: score (default) or rank.")]
 Output = Annotated[
@@ -116,7 +121,7 @@ Output = Annotated[
 Json = Annotated[bool, _option(_OUTPUT, "", "Short for --format json.", "--json")]
 Top = Annotated[int | None, _option(_OUTPUT, "N", "Rows to show; 0 for all.", min=0)]
 Timings = Annotated[bool, _option(_OUTPUT, "", "Add the seconds spent reading and solving.", "--timings")]
-Plot = Annotated[str | None, _option(_OUTPUT, "FILE", "Draw uncovered weight over time: .png, .svg or .pdf.")]
+Plot = Annotated[str | None, _option(_OUTPUT, "FILE", "Draw the result's curve: .png, .svg or .pdf.")]
 Report = Annotated[str | None, _option(_OUTPUT, "FILE", "Write a report as one offline HTML file.")]
 
 

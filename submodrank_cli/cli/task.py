@@ -4,10 +4,9 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from submodrank_cli.formats.part import Part
-from submodrank_cli.formats.source import located
 from submodrank_cli.model.instance import Instance
 from submodrank_cli.support import jit, notices
-from submodrank_cli.support.errors import InputError
+from submodrank_cli.support.errors import InputError, located
 
 
 class Task(NamedTuple):

@@ -1,8 +1,8 @@
-"""What `solve`, `evaluate` and `compare` share: timing, formats and figures."""
+"""What `solve`, `select`, `evaluate` and `compare` share: timing, formats and figures."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, TypeVar
 
 import typer
 
@@ -13,10 +13,12 @@ from submodrank_cli.cli.task import Outcome, Task
 from submodrank_cli.formats.source import suffix
 from submodrank_cli.report.terminal.screen import Screen
 from submodrank_cli.solving.result import Comparison, Result
+from submodrank_cli.solving.selection import Selection
 from submodrank_cli.support import jit
 from submodrank_cli.support.errors import import_extra
 
 Form = Literal["table", "json", "csv", "ids", "trec"]
+Answer = TypeVar("Answer", Result, Selection)
 _PLOTS = (".png", ".svg", ".pdf")
 
 
@@ -49,7 +51,7 @@ class View:
             raise typer.BadParameter("--plot and --report show one instance; give one file, or choose with --only")
         return batch
 
-    def timed(self, result: Result, task: Task, start: float) -> Result:
+    def timed(self, result: Answer, task: Task, start: float) -> Answer:
         seconds = {"read": round(task.read_seconds, 6), "solve": round(jit.clock() - start, 6)}
         return replace(result, seconds=seconds) if self.timings else result
 
@@ -77,21 +79,24 @@ class View:
                 return lines.comparison_csv(subject)
             return (lines.functions_csv if by_function else lines.order_csv)(subject, self.limit)
         result = subject.best if isinstance(subject, Comparison) else subject
-        return (
-            lines.order_run(result, self.limit)
-            if self.form == "trec"
-            else lines.order_ids(result, self.limit, task.batch)
-        )
+        if self.form == "trec":
+            return lines.run_lines(result.instance, result.algorithm, result.order[: self.limit])
+        return lines.id_lines(result.order[: self.limit], [result.instance] * task.batch)
 
-    def outcome(self, text: str, results: Sequence[Result], summary: object = None) -> Outcome:
-        files = {}
+    def outcome(self, text: str, results: Sequence[Result | Selection], summary: object = None) -> Outcome:
+        files, orders = {}, [result for result in results if isinstance(result, Result)]
+        selections = [result for result in results if isinstance(result, Selection)]
         if self.plot:
             from submodrank_cli.report.plot import plot
+            from submodrank_cli.report.series import reach_chart, uncovered_chart
 
-            files[self.plot] = plot(results, suffix(self.plot)[1:])
+            files[self.plot] = plot(
+                uncovered_chart(orders) if orders else reach_chart(selections), suffix(self.plot)[1:]
+            )
         if self.report:
-            from submodrank_cli.report.html.document import report
+            from submodrank_cli.report.html.orders import report
+            from submodrank_cli.report.html.selections import selection_report
 
-            files[self.report] = report(results).encode()
+            files[self.report] = (report(orders) if orders else selection_report(selections)).encode()
         interrupted = any(result.stopped == "interrupted" for result in results)
         return Outcome(text, interrupted=interrupted, summary=summary, files=files)

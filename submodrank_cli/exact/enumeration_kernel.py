@@ -2,7 +2,7 @@
 
 import math
 
-from submodrank_cli.exact.stack_kernel import Subset, assess, clear, pop, push, waiting_weight
+from submodrank_cli.exact.stack_kernel import Subset, assess, backtrack, clear, pop, push, waiting_weight
 from submodrank_cli.model.form_kernel import Model
 from submodrank_cli.support.arrays import Floats, Ints
 
@@ -80,12 +80,6 @@ def branch_on_subsets(
             trail[trail[0]] = subset.ranked[0]
             push(model, subset, subset.ranked[0])
             continue
-        while trail[0] > 0 and trail[trail[0]] < 0:
-            subset.closed[~trail[trail[0]]] = False
-            trail[0] -= 1
-        if trail[0] == 0:
+        if not backtrack(model, subset, trail):
             return True
-        pop(model, subset, trail[trail[0]])
-        subset.closed[trail[trail[0]]] = True
-        trail[trail[0]] = ~trail[trail[0]]
     return False

@@ -66,6 +66,20 @@ def pop(model: Model, subset: Subset, e: int) -> None:
 
 
 @helper
+def backtrack(model: Model, subset: Subset, trail: Ints) -> bool:
+    """Turn the last "in" of a trail of decisions into "out". False if there is none."""
+    while trail[0] > 0 and trail[trail[0]] < 0:
+        subset.closed[~trail[trail[0]]] = False
+        trail[0] -= 1
+    if trail[0] == 0:
+        return False
+    pop(model, subset, trail[trail[0]])
+    subset.closed[trail[trail[0]]] = True
+    trail[trail[0]] = ~trail[trail[0]]
+    return True
+
+
+@helper
 def waiting_weight(subset: Subset) -> float:
     total = 0.0
     for f in range(len(subset.paying)):

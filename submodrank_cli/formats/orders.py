@@ -10,13 +10,13 @@ from submodrank_cli.formats import trec
 from submodrank_cli.formats.json.syntax import parse_json
 from submodrank_cli.formats.layouts.roles import Rows
 from submodrank_cli.formats.options import Path, ReadOptions, SortBy
-from submodrank_cli.formats.source import Source, lines, located, read_source, shown, stem, to_utf8
+from submodrank_cli.formats.source import Source, lines, read_source, shown, stem, to_utf8
 from submodrank_cli.formats.tables.cells import header_key, unguard
 from submodrank_cli.formats.tables.opening import is_binary_table, open_table
 from submodrank_cli.formats.tables.table import Header, NoHeader, Table
 from submodrank_cli.model.instance import Instance
 from submodrank_cli.support import notices
-from submodrank_cli.support.errors import InputError, listing, quote
+from submodrank_cli.support.errors import InputError, listing, located, quote
 from submodrank_cli.support.quantities import parse_id
 
 _UNNAMED = ""
@@ -102,6 +102,9 @@ def _from_json(data: bytes) -> dict[str, list[str]]:
         with located(f"line {number}" if number else "JSON"):
             record: Any = parse_json(text)
             record = {"order": record} if isinstance(record, list) else record
+            record = (
+                {"order": record["selected"], **record} if isinstance(record, dict) and "selected" in record else record
+            )
             if one_per_line and isinstance(record, dict) and "error" in record:
                 continue
             if not isinstance(record, dict) or not isinstance(record.get("order"), list):

@@ -11,10 +11,10 @@ from submodrank_cli.formats.folders import files_in, is_folder
 from submodrank_cli.formats.options import Path, ReadOptions, check_options, flag
 from submodrank_cli.formats.part import Part
 from submodrank_cli.formats.registry import FORMATS, MANY, SUITE, TABLE, format_of
-from submodrank_cli.formats.source import Source, located, read_source, shown, stem
+from submodrank_cli.formats.source import Source, read_source, shown, stem
 from submodrank_cli.model.instance import Instance
 from submodrank_cli.support import notices
-from submodrank_cli.support.errors import InputError, check_choice
+from submodrank_cli.support.errors import InputError, check_choice, located
 
 
 class Reader:

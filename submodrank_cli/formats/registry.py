@@ -44,7 +44,7 @@ def _is_json_lines(source: Source) -> bool:
 _opens_with_objects = _opens_with(rb"\[\s*\{")
 _opens_with_flat_line = _opens_with(rb'\{\s*"(?![^\r\n]*:\s*\[\s*\{)(?:[^\r\n]*\}[ \t]*(?:[\r\n]|\Z)|[^\r\n]{60000})')
 _opens_with_two_lines = _opens_with(rb"[^\r\n]*\}[ \t]*[\r\n]\s*\{")
-_has_our_keys = _opens_with(rb'(?s).*?"(?:functions|order|results)"\s*:\s*\[')
+_has_our_keys = _opens_with(rb'(?s).*?"(?:functions|order|results|selected)"\s*:\s*\[')
 
 
 def is_records(source: Source) -> bool:

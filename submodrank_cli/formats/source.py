@@ -6,7 +6,6 @@ import os
 import re
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import PurePath
 from typing import IO, NamedTuple
 
@@ -50,15 +49,6 @@ def stem(path: str) -> str:
 
 def shown(path: Path) -> str:
     return "standard input" if path == STDIN else os.fspath(path)
-
-
-@contextmanager
-def located(place: str) -> Iterator[None]:
-    """Put a place in front of the errors raised inside."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
 
 
 def read_source(path: Path) -> Source:

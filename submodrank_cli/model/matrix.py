@@ -33,6 +33,9 @@ class Entries(NamedTuple):
     def take(self, rows: Ints | Flags) -> "Entries":
         return Entries(*gathered(self, rows))
 
+    def joined(self, other: "Entries") -> "Entries":
+        return Entries._make(map(np.append, self, other))
+
 
 class Items(NamedTuple):
     """Items in rising order of function, and their entries."""

@@ -1,4 +1,4 @@
-"""An instance made ready to solve: exclusions applied, thresholds resolved, every function coverable."""
+"""An instance made ready to solve: exclusions applied, thresholds resolved, uncoverable functions settled."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -33,6 +33,7 @@ class Problem:
     dropped: Sequence[str]
     kept_share: float  # of all weight: what is not dropped
     capped: Sequence[str]
+    merged: bool  # whether its one function was made of many, which are now its items
     per_item: Model | None  # a model that ranks the same and faster, where one is at hand
 
     @cached_property
@@ -60,12 +61,16 @@ class Problem:
 
 def prepare(
     instance: Instance,
-    uncoverable: Uncoverable = "error",
+    uncoverable: Uncoverable | None = "error",
     first: Sequence[str] = (),
     exclude: Sequence[str] = (),
 ) -> Problem:
-    """Percent thresholds refer to the whole instance, so an exclusion can make a function uncoverable."""
-    check_choice("uncoverable", uncoverable, get_args(Uncoverable))
+    """Percent thresholds refer to the whole instance, so an exclusion can make a function uncoverable.
+
+    With `uncoverable` None such functions stay, which only a selection can bear.
+    """
+    if uncoverable is not None:
+        check_choice("uncoverable", uncoverable, get_args(Uncoverable))
     if isinstance(first, str) or isinstance(exclude, str):
         raise TypeError("first and exclude are lists of ids, not single strings")
     pins, banned = (
@@ -82,12 +87,14 @@ def prepare(
         reach = values_on(instance.matrix, instance.oracles, instance.elements, kept)
     # The margin keeps a function that rounding might leave a hair short out of the solver.
     short = (reach < threshold * (REACHED + 1e-13)) | (reach == 0)
+    if uncoverable is None:
+        threshold, short = np.where(threshold > 0, threshold, 1), np.zeros(len(short), bool)
     if short.any() and uncoverable == "error":
         raise _uncoverable_error(instance, short, reach, kept)
     capped = short & (reach > 0) & (uncoverable == "cap")
     alive = ~short | capped
     whole, lost = instance, ~alive
-    if instance.merged_from is not None and uncoverable != "error":
+    if instance.merged_from is not None and uncoverable in ("drop", "cap"):
         # What is uncoverable in a merged cover is its items. The cover then wants no more than the others.
         whole, lost = instance.merged_from, full_values(instance.merged_from.matrix, kept) == 0
         beyond = threshold * REACHED > whole.weight.sum()
@@ -115,7 +122,8 @@ def prepare(
         dropped=dropped,
         kept_share=1 - float(whole.weight[lost].sum() / (whole.weight.sum() or 1)),
         capped=_some(instance.functions, capped),
-        per_item=None if len(banned) else _per_item(instance, model),
+        merged=instance.merged_from is not None,
+        per_item=None if len(banned) or uncoverable is None else _per_item(instance, model),
     )
     _check_divisors(model.threshold, problem.functions, "threshold")
     _check_divisors(model.cost, problem.elements, "cost")

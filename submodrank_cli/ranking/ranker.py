@@ -1,5 +1,6 @@
 """Ranks in numpy, and hands the prefix to the kernel once that is the faster way to the end."""
 
+import math
 import time
 
 import numpy as np
@@ -32,22 +33,30 @@ def ranked(
     adaptive: bool = True,
     skip: Flags | None = None,
     allowance: Allowance | None = None,
+    until: float = math.inf,
 ) -> tuple[Ints, bool]:
-    """The prefix and then the picks, until no score is positive; and False if the allowance ended first."""
+    """The prefix and then the picks, until no score is positive; and False if the allowance ended first.
+
+    It may end early once the picks cost more than `until`.
+    """
     global _plain_seconds
     problem, model = (subject, subject.model) if isinstance(subject, Problem) else (None, subject)
     may_compile = not (problem and problem.oracles)
     if not (may_compile and _kernel_is_ready(model, size(model.matrix) * _SECONDS_PER_ENTRY)):
         began = glanced = time.perf_counter()
         plain = Ranking(model, problem, adaptive, prefix, skip)
+        spent, counted = 0.0, 0
         try:
             for _ in plain.picks():
+                spent, counted = spent + sum(model.cost[e] for e in plain.order[counted:]), len(plain.order)
+                if spent > until:
+                    return np.array(plain.order, np.int64), True
                 if allowance and allowance.spent():
                     return np.array(plain.order, np.int64), False
                 if (now := time.perf_counter()) > glanced + _GLANCE_SECONDS:
                     glanced, done = now, float(np.minimum(plain.walk.value / model.threshold, 1).mean())
                     notices.status(f"ranking: {len(plain.order):,} elements placed")
-                    if may_compile and _kernel_is_ready(model, (now - began) / max(done, 0.01)):
+                    if may_compile and _kernel_is_ready(model, (now - began) / max(done, spent / (until or 1), 0.01)):
                         break
             else:
                 return np.array(plain.order, np.int64), True
@@ -57,6 +66,8 @@ def ranked(
         del plain
     compiled = CompiledRanking(model, adaptive, prefix, skip)
     for _ in compiled.picks():
+        if model.cost[compiled.order].sum() > until:
+            break
         if allowance and allowance.spent():
             return compiled.order, False
         notices.status(f"ranking: {len(compiled.order):,} elements placed")

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from submodrank_cli.model.form_kernel import ADD, MAX, NO_CURVE, ORACLE, REACHED, Model
-from submodrank_cli.model.matrix import build_matrix, full_values, item_levels, submatrix, unpack
+from submodrank_cli.model.matrix import build_matrix, full_values, item_levels, size, submatrix, unpack
 from submodrank_cli.model.problem import Problem
 from submodrank_cli.reduction.dominance_kernel import find_stand_ins
 from submodrank_cli.reduction.lattice import in_units
@@ -30,6 +30,9 @@ from submodrank_cli.support.arrays import (
 
 _DOMINANCE_WORK = 100_000_000
 _MOST_UNITS = 10**8  # beyond this a threshold's tolerance would come near one unit
+# Setting up cannot be interrupted at every point, so it is not begun where it would overrun the limit.
+_SETUP_SECONDS_PER_ENTRY = 5e-7
+_GRACE_SECONDS = 0.7
 
 
 class Reduced(NamedTuple):
@@ -58,6 +61,14 @@ class Reduced(NamedTuple):
 
     def original_order(self, order: Ints) -> Ints:
         return completed(np.concatenate([self.prefix, self.elements[order]]), len(self.stand_in))
+
+
+def setup_seconds(problem: Problem) -> float:
+    return size(problem.model.matrix) * _SETUP_SECONDS_PER_ENTRY
+
+
+def is_worth_reducing(problem: Problem, allowance: Allowance) -> bool:
+    return not allowance.interrupted and setup_seconds(problem) <= allowance.remaining() + _GRACE_SECONDS
 
 
 def reduce(problem: Problem, allowance: Allowance) -> Reduced:

@@ -3,7 +3,7 @@
 import math
 import random
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
+from functools import partial
 
 import numpy as np
 
@@ -92,17 +92,8 @@ class Refiner:
             return False
         hot = _hot(best) * min(1.0, max(_DESCENT_HEAT, moves / self._sweep / _REPAIR_SWEEPS))
         start = jit.clock()
-        with ThreadPoolExecutor(min(count, allowance.cores)) as pool:
-            heats = [hot * _HEATS[k % len(_HEATS)] for k in range(count)]
-            futures = [pool.submit(cool, chain, heat) for chain, heat in zip(chains, heats, strict=True)]
-            try:
-                while wait(futures, timeout=0.05).not_done:
-                    self._report(min(chain.best_cost for chain in chains))
-            except BaseException:
-                allowance.cancel()
-                raise
-        for future in futures:
-            future.result()
+        jobs = [partial(cool, chain, hot * _HEATS[k % len(_HEATS)]) for k, chain in enumerate(chains)]
+        allowance.run_all(jobs, allowance.cores, lambda: self._report(min(chain.best_cost for chain in chains)))
         self._moves_per_second = sum(chain.moves for chain in chains) / count / max(jit.clock() - start, 1e-6)
         improved = [best.offer(chain.best_order) for chain in chains]
         self._report(best.cost)

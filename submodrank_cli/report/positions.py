@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from submodrank_cli.model.matrix import unpack
 from submodrank_cli.solving.explanation import order_scores
 from submodrank_cli.solving.result import Result
-from submodrank_cli.support.arrays import Floats, suffix_sums, sums
+from submodrank_cli.support.arrays import Floats, Ints, inverse, suffix_sums, sums
 
 
 class Row(NamedTuple):
@@ -26,6 +27,16 @@ def covered_shares(result: Result) -> Floats:
     waiting = suffix_sums(sums(position, weight if weight.any() else np.ones(len(weight)), len(result.evaluation.time)))
     shares = 1 - waiting[1:] / (waiting[0] or 1)
     return np.where(waiting[1:] > 0, np.minimum(shares, np.nextafter(1, 0)), shares)
+
+
+def item_progress(result: Result) -> tuple[Ints, Floats]:
+    """For a merged cover, by position from 0: the items that are new there, and the share of their weight so far."""
+    _, items = unpack(result.problem.model.matrix)
+    size = len(result.evaluation.time)
+    first = np.full(len(items.weight), size)
+    np.minimum.at(first, items.entries.owner, inverse(result.evaluation.order)[items.entries.element] + 1)
+    waiting = suffix_sums(sums(first, items.weight, size + 1)[:size])
+    return np.bincount(first, minlength=size)[:size], 1 - waiting[1:] / (waiting[0] or 1)
 
 
 def order_rows(result: Result, most: int | None) -> list[Row]:

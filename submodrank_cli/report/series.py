@@ -7,6 +7,7 @@ import numpy as np
 
 from submodrank_cli.report import words
 from submodrank_cli.solving.result import Result
+from submodrank_cli.solving.selection import Selection
 from submodrank_cli.support.arrays import Floats, run_heads, suffix_sums
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
@@ -23,6 +24,15 @@ class Series(NamedTuple):
     edges: Floats
     heights: Floats
     is_bound: bool = False
+
+
+class Chart(NamedTuple):
+    title: str
+    labels: tuple[str, str]  # of the x and the y axis
+    series: Sequence[Series]
+    width: float
+    whole: bool  # whether x takes only whole numbers
+    rising: bool = False  # whether the curves stay up at their end
 
 
 def _thinned(edges: Floats, heights: Floats) -> tuple[Floats, Floats]:
@@ -59,6 +69,32 @@ def horizon(series: Sequence[Series]) -> float:
     """Where the time axis ends. A poor order's long tail is cut, or it would squeeze the others into a corner."""
     ends = [float(one.edges[-1]) for one in series if not one.is_bound]
     return min(max(ends), 3 * min(ends)) or max(ends) or 1.0
+
+
+def uncovered_chart(results: Sequence[Result]) -> Chart:
+    series, one = uncovered_series(results), results[0]
+    title = f"{words.visible(words.shortened(one.instance, 40))}: the area under a curve is its cost"
+    return Chart(
+        title, (time_label(one), "weight still uncovered"), series, horizon(series) * 1.02, not one.problem.has_costs
+    )
+
+
+def reach_chart(selections: Sequence[Selection]) -> Chart:
+    """Of several budgets, what each covers, and at most could. Of one answer, what its picks cover in turn."""
+    one, rising = selections[0], sorted(selections, key=lambda selection: selection.budget or 0)
+    if len(selections) == 1:
+        x, y = np.cumsum(one.problem.model.cost[one.elements]), np.cumsum(one.stakes.adds)
+    else:
+        x, y = np.array([s.budget for s in rising]), np.array([s.covered_weight for s in rising])
+    width, percents = float(x.max(initial=0)) * 1.1 or 1.0, 100 / (one.total_weight or 1)
+    label = f"{one.algorithm}: {words.percent(rising[-1].covered_share)}"
+    series = [Series(label, _COLOURS[0], *_thinned(np.concatenate([[0], x, [width]]), np.append(0, y) * percents))]
+    if len(selections) > 1 and all(s.bound is not None for s in rising) and not all(s.optimal for s in rising):
+        bounds = np.array([s.bound for s in rising]) * percents
+        series.append(Series("upper bound", _BOUND_COLOUR, np.append(0, x), bounds, is_bound=True))
+    across = ("budget" if len(selections) > 1 else "total cost") if one.problem.has_costs else "number of elements"
+    title = f"{words.visible(words.shortened(one.instance, 40))}: reach"
+    return Chart(title, (across, "weight covered, in percent"), series, width, not one.problem.has_costs, rising=True)
 
 
 def histogram(result: Result) -> tuple[Floats, Floats, list[str] | None]:

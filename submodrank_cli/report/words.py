@@ -4,6 +4,7 @@ import math
 import re
 
 from submodrank_cli.solving.result import Result
+from submodrank_cli.solving.selection import Selection
 from submodrank_cli.support.errors import count, listing
 
 # Control characters, line separators, marks that reorder text, and halves of surrogate pairs.
@@ -60,7 +61,7 @@ def spare(elements: int) -> str:
     return f"The last {'element is' if elements == 1 else f'{elements:,} elements are'} not needed."
 
 
-def heading(result: Result) -> str:
+def heading(result: Result | Selection) -> str:
     sizes = count(len(result.problem.elements), "element"), count(len(result.problem.functions), "function")
     return ", ".join(sizes)
 
@@ -76,10 +77,15 @@ def verdicts(result: Result) -> list[str]:
         sentences.append("No lower bound above 0 was found.")
     if result.stopped in STOPS:
         sentences.append(STOPS[result.stopped])
-    if result.dropped:
-        sentences.append(f"Dropped {count(len(result.dropped), 'uncoverable function')}: {listing(result.dropped, 3)}.")
     if result.problem.kept_share < 1:
         sentences.append(f"What can be covered is {percent(result.problem.kept_share)} of all weight.")
+    return [*sentences, *left_out(result)]
+
+
+def left_out(result: Result | Selection) -> list[str]:
+    sentences = []
+    if result.dropped:
+        sentences.append(f"Dropped {count(len(result.dropped), 'uncoverable function')}: {listing(result.dropped, 3)}.")
     if result.capped:
         sentences.append(f"Capped {count(len(result.capped), 'uncoverable function')}: {listing(result.capped, 3)}.")
     if result.seconds:

@@ -15,6 +15,10 @@ from submodrank_cli.ranking.compiled import CompiledRanking
 from submodrank_cli.reduction.incumbent import Incumbent
 from submodrank_cli.reduction.reduced import reduce
 from submodrank_cli.refine.chain import Chain
+from submodrank_cli.selection import chain as tabu
+from submodrank_cli.selection.goal import Best, Goal
+from submodrank_cli.selection.holdings import Sets
+from submodrank_cli.selection.proof import Proof
 from submodrank_cli.support import jit
 from submodrank_cli.support.allowance import Allowance
 
@@ -30,9 +34,12 @@ def examples() -> dict[jit.Kernel, jit.Arguments]:
     model = reduced.model
     best, pieces = Incumbent(model, order), pieces_of(model, ())
     floors = Floors(reduced, pieces, 2.0)
+    (chosen := Best(Sets(model), Goal(budget=1.0))).offer(order[:1])
     with jit.rehearsing() as calls:
         Chain(model, order, best.cost, 0).run(1.0, 0)
         prefixes.search_layers(reduced, floors, best.cost, 1, 2, allowance)
+        tabu.Chain(chosen, tabu.fixed_arrays(chosen.sets), 0, 0).run(1)
+        Proof(reduced, (), chosen).branch(allowance)
         list(CompiledRanking(problem.model, True, order, None).picks())
         cut_at_prefixes(model, pieces, floors, order, allowance)
         subsets.ExactFloors(model, floors, best.waiting_at(floors.times)).run(1, allowance)

@@ -13,29 +13,22 @@ from submodrank_cli.model.matrix import size
 from submodrank_cli.model.problem import Problem
 from submodrank_cli.ranking.scores import prefix_scores
 from submodrank_cli.reduction.incumbent import Incumbent
-from submodrank_cli.reduction.reduced import Reduced, reduce
+from submodrank_cli.reduction.reduced import Reduced, is_worth_reducing, reduce
 from submodrank_cli.refine.annealing_kernel import anneal
 from submodrank_cli.refine.cycles import Refiner
 from submodrank_cli.solving import oracle_search
+from submodrank_cli.solving.cover import is_cover, search_cover
 from submodrank_cli.solving.proof import Proof
 from submodrank_cli.solving.rehearsal import prefetch
 from submodrank_cli.support import jit, notices
 from submodrank_cli.support.allowance import Allowance, Stopped
 from submodrank_cli.support.arrays import Ints, completed, suffix_sums
 
-# Setting up cannot be interrupted at every point, so it is not begun where it would overrun the limit.
-_SETUP_SECONDS_PER_ENTRY = 5e-7
-_GRACE_SECONDS = 0.7
-
 
 class Found(NamedTuple):
     evaluation: Evaluation
     bound: Bound
     stopped: Stopped
-
-
-def setup_seconds(problem: Problem) -> float:
-    return size(problem.model.matrix) * _SETUP_SECONDS_PER_ENTRY
 
 
 def search(
@@ -49,8 +42,10 @@ def search(
     """Each of the two jobs is done if it has an allowance. With `persist`, improving does not stop when it stalls."""
     allowance = improving or proving
     assert allowance is not None
+    if is_cover(problem, start):
+        return Found(*search_cover(problem, start, seed, improving, proving, persist))
     run = None
-    if not allowance.interrupted and setup_seconds(problem) <= allowance.remaining() + _GRACE_SECONDS:
+    if is_worth_reducing(problem, allowance):
         notices.status("simplifying")
         oracle_search.check_subadditive(problem)
         if improving and not problem.oracles and 10 * size(problem.model.matrix) > jit.SMALL_WORK:

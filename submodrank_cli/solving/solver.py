@@ -44,7 +44,7 @@ def solve(
     check_choice("tail", tail, get_args(Tail))
     if start is not None and algorithm in DIRECT:
         raise InputError(f"{algorithm} takes no start; use refine or exact")
-    allowance = _allowance(time_limit, iterations, cores)
+    allowance = allowance_of(time_limit, iterations, cores)
     problem = prepare(instance, uncoverable, first, exclude)
     with allowance.catching_interrupts(bound or algorithm not in DIRECT):
         if algorithm in DIRECT:
@@ -76,7 +76,7 @@ def evaluate(
     uncoverable: Uncoverable = "error",
 ) -> Result:
     """The cost of a given order. Elements that it lacks follow in input order."""
-    allowance = _allowance(time_limit, None, None)
+    allowance = allowance_of(time_limit, None, None)
     problem = prepare(instance, uncoverable, (), exclude)
     result = given_order(problem, order, name, unknown)
     with allowance.catching_interrupts(bound):
@@ -107,7 +107,7 @@ def compare(
         check_choice("algorithm", name, get_args(Algorithm))
     if not names and not orders:
         raise InputError("there is nothing to compare; give an algorithm or an order")
-    allowance = _allowance(time_limit, iterations, cores)
+    allowance = allowance_of(time_limit, iterations, cores)
     problem = prepare(instance, uncoverable, first, exclude)
     given = [given_order(problem, ids, name, unknown) for name, ids in (orders or {}).items()]
     searches = [name for name in SEARCH_SECONDS if name in names]
@@ -126,11 +126,22 @@ def compare(
     return Comparison(problem.name, results)
 
 
-def _allowance(time_limit: float | None, iterations: int | None, cores: int | None) -> Allowance:
+def allowance_of(time_limit: float | None, iterations: int | None, cores: int | None) -> Allowance:
     for name, value in (("time_limit", time_limit), ("iterations", iterations), ("cores", cores)):
         if value is not None and not 0 < value < math.inf:
             raise InputError(f"{name} is {value}; use a finite number above 0")
     return Allowance(time_limit or math.inf, iterations, cores or available_cores())
+
+
+def search_allowances(
+    problem: Problem, algorithm: str, bound: bool, allowance: Allowance
+) -> tuple[Allowance | None, Allowance | None]:
+    """For improving and for proving, as far as each is wanted, with the default time limits."""
+    from submodrank_cli.reduction.reduced import setup_seconds
+
+    limited = allowance.or_at_most(SEARCH_SECONDS.get(algorithm, BOUND_SECONDS), setup_seconds(problem))
+    improving = limited.part() if allowance.iterations is None or algorithm == "exact" else allowance.part()
+    return improving if algorithm in SEARCH_SECONDS else None, limited if bound or algorithm == "exact" else None
 
 
 def _direct(problem: Problem, algorithm: str, seed: int, allowance: Allowance) -> Result:
@@ -150,26 +161,24 @@ def _starts(problem: Problem, seed: int, allowance: Allowance, known: Mapping[st
 def _searched(
     problem: Problem, algorithm: str, starts: list[Evaluation], bound: bool, seed: int, allowance: Allowance
 ) -> Result:
-    from submodrank_cli.solving.search import search, setup_seconds
+    from submodrank_cli.solving.search import search
 
-    bound = bound or algorithm == "exact"
-    limited = allowance.or_at_most(SEARCH_SECONDS[algorithm], setup_seconds(problem))
-    improving = limited.part() if allowance.iterations is None or algorithm == "exact" else allowance.part()
+    improving, proving = search_allowances(problem, algorithm, bound, allowance)
     start = min(starts, key=lambda start: start.cost)
-    found = search(problem, start, seed, improving, limited if bound else None, persist=algorithm == "exact")
-    shown = found.bound if bound or found.bound.proves(found.evaluation.cost) else None
+    found = search(problem, start, seed, improving, proving, persist=algorithm == "exact")
+    shown = found.bound if proving or found.bound.proves(found.evaluation.cost) else None
     return Result(algorithm, found.stopped, problem, found.evaluation, shown)
 
 
 def _bounded(problem: Problem, results: list[Result], allowance: Allowance) -> list[Result]:
     """The results with one lower bound for all of them."""
-    from submodrank_cli.solving.search import search, setup_seconds
+    from submodrank_cli.solving.search import search
 
     known = [result for result in results if result.problem is problem]
     if not any(result.ranked_by == "adaptive" for result in known):
         known.append(_direct(problem, "adaptive", 0, allowance))
     best = min(known, key=lambda result: result.cost)
-    found = search(problem, best.evaluation, 0, None, allowance.or_at_most(BOUND_SECONDS, setup_seconds(problem)))
+    found = search(problem, best.evaluation, 0, *search_allowances(problem, "adaptive", True, allowance))
     return [
         replace(r, bound=found.bound, stopped=r.stopped if found.stopped == "done" else found.stopped) for r in results
     ]

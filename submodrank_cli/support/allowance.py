@@ -4,7 +4,7 @@ import math
 import os
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Literal
 
@@ -61,6 +61,21 @@ class Allowance:
     def reason(self) -> Stopped:
         """Why work that did not finish ended."""
         return "interrupted" if self.interrupted else "time_limit"
+
+    def run_all(self, jobs: Sequence[Callable[[], None]], cores: int, report: Callable[[], None]) -> None:
+        """Jobs in threads, each of which ends when this allowance does. `report` is called many times a second."""
+        from concurrent.futures import ThreadPoolExecutor, wait
+
+        with ThreadPoolExecutor(min(len(jobs), cores)) as pool:
+            futures = [pool.submit(job) for job in jobs]
+            try:
+                while wait(futures, timeout=0.05).not_done:
+                    report()
+            except BaseException:
+                self.cancel()
+                raise
+        for future in futures:
+            future.result()
 
     @contextmanager
     def catching_interrupts(self, wanted: bool) -> Iterator[None]:

@@ -1,12 +1,22 @@
 """The error that bad input raises, and help in wording it."""
 
 import importlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from types import ModuleType
 
 
 class InputError(ValueError):
     """Input that cannot be used. The message gives the place, the value and the remedy."""
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Put a place in front of the errors raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
 
 
 def quote(value: object, width: int = 60) -> str:

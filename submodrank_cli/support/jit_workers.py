@@ -1,10 +1,5 @@
 """Processes that compile kernels into the cache. numba uses one core per process, and cannot be interrupted."""
 
-import atexit
-import os
-import pickle
-import subprocess
-import sys
 import threading
 from contextlib import suppress
 from typing import Any
@@ -13,13 +8,12 @@ import numpy as np
 
 from submodrank_cli.support import jit_cache
 from submodrank_cli.support.allowance import available_cores
+from submodrank_cli.support.child import Child
 from submodrank_cli.support.jit import Arguments, Kernel
-
-_PROGRAM = f"import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); from {__name__} import serve; serve()"
 
 _lock = threading.Lock()
 _queued: dict[Kernel, Arguments] = {}
-_running: dict[Kernel, subprocess.Popen[bytes]] = {}
+_running: dict[Kernel, Child] = {}
 _tried: set[tuple[Kernel, str]] = set()
 
 
@@ -45,53 +39,15 @@ def start(kernel: Kernel, args: Arguments) -> None:
 def is_busy(kernel: Kernel) -> bool:
     """Also starts queued kernels on the cores that have come free."""
     with _lock:
-        for finished in [one for one, process in _running.items() if process.poll() is not None]:
-            _close(_running.pop(finished))
+        for finished in [one for one, child in _running.items() if not child.is_running()]:
+            _running.pop(finished).stop()
         while _queued and len(_running) < available_cores():
             waiting = next(iter(_queued))
             with suppress(OSError):  # the caller then compiles it itself
-                _spawn(waiting, _queued.pop(waiting))
+                cache = {"SUBMODRANK_CACHE": str(jit_cache.folder().parent)}
+                _running[waiting] = Child(_compile, waiting, _queued.pop(waiting), environment=cache)
         return kernel in _queued or kernel in _running
 
 
-def _spawn(kernel: Kernel, args: Arguments) -> None:
-    if not sys.executable or getattr(sys, "frozen", False):
-        return
-    _running[kernel] = process = subprocess.Popen(
-        [sys.executable, "-P", "-c", _PROGRAM],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.DEVNULL,
-        env={**os.environ, "SUBMODRANK_CACHE": str(jit_cache.folder().parent), "OPENBLAS_NUM_THREADS": "1"},
-        start_new_session=True,  # what Ctrl-C means is for the parent to decide
-    )
-    assert process.stdin is not None
-    process.stdin.write(pickle.dumps(sys.path) + pickle.dumps((kernel, args)))
-    process.stdin.flush()
-
-
-def _close(process: subprocess.Popen[bytes]) -> None:
-    process.kill()
-    process.wait()
-    if process.stdin:
-        with suppress(OSError):
-            process.stdin.close()
-
-
-@atexit.register
-def _stop_all() -> None:
-    for process in _running.values():
-        _close(process)
-
-
-def serve() -> None:
-    """The child. Its standard input closes when the parent dies, however that happens, and it then ends too."""
-
-    def watch() -> None:
-        os.read(0, 1)
-        os._exit(1)
-
-    kernel, args = pickle.load(sys.stdin.buffer)
-    threading.Thread(target=watch, daemon=True).start()
+def _compile(_: object, kernel: Kernel, args: Arguments) -> None:
     jit_cache.compile_here(kernel, args)
-    os._exit(0)

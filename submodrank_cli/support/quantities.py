@@ -66,6 +66,17 @@ def _as_float(value: object) -> float:
         return math.inf
 
 
+def parse_share(value: object) -> float:
+    """A fraction of 1, or a percent such as "95%"."""
+    percent = isinstance(value, str) and value.rstrip().endswith("%")
+    share = _as_float(str(value).rstrip()[:-1] if percent else value)
+    if not 0 <= share <= (100 if percent else 1):
+        raise InputError(
+            f'{quote(value)} is not a share; use a percent up to 100 such as "95%", or a number from 0 to 1'
+        )
+    return float(f"{share!r}e-2") if percent and "e" not in repr(share) else share / (100 if percent else 1)
+
+
 def parse_threshold(value: object) -> Threshold:
     """A positive number, or a percent such as "80%"."""
     return _text_threshold(value) if type(value) is str else _threshold(value)

@@ -11,6 +11,7 @@ LAYERS = (
     "reduction",
     "bounds refine",
     "exact",
+    "selection",
     "solving generators",
     "formats api",
     "report",

@@ -6,7 +6,7 @@ import pytest
 
 import submodrank_cli as sr
 from benchmarks.apfd import apfd_by_method
-from benchmarks.references import REFERENCES
+from benchmarks.references import REFERENCES, SUITE_OPTIMA, SURVEY_OPTIMA
 from tests.conftest import cli
 
 
@@ -21,6 +21,21 @@ def test_reference_costs(name, data):
 def test_known_optima_are_proved(name, optimum, data):
     result = sr.solve(REFERENCES[name].load(data), "exact", time_limit=300)
     assert (result.cost, result.optimal) == (optimum, True)
+
+
+@pytest.mark.parametrize("name", ["gzip-line", "time-branch"])
+def test_the_best_subsets_of_test_suites(name, data):
+    instance = REFERENCES[name].load(data)
+    for asked, optimum in SUITE_OPTIMA[name]:
+        found = sr.select(instance, "exact", **asked)
+        assert (found.covered_weight if "budget" in asked else found.spent, found.optimal) == (optimum, True)
+
+
+@pytest.mark.parametrize("name", SURVEY_OPTIMA)
+def test_the_best_ranges_of_surveys(name, data):
+    options, reached = SURVEY_OPTIMA[name]
+    found = sr.select(sr.load(data / f"surveys/{name}.csv", number_rows=True, **options), "exact", budget=list(reached))
+    assert {one.budget: one.covered_weight for one in found if one.optimal} == reached
 
 
 def test_the_smallest_cover_of_scpe1(data):

@@ -10,7 +10,7 @@ import pytest
 import submodrank_cli as sr
 from submodrank_cli.model.instance import linear_instance
 from submodrank_cli.model.matrix import Entries
-from submodrank_cli.report.html.document import report
+from submodrank_cli.report.html.orders import report
 from submodrank_cli.report.series import histogram, uncovered_series
 from tests.conftest import JAGUAR, cli
 from tests.samples import pins, sample

@@ -10,7 +10,6 @@ import numpy as np
 
 from submodrank_cli.formats.json import models
 from submodrank_cli.formats.json.syntax import check_nesting, json_path
-from submodrank_cli.formats.source import located
 from submodrank_cli.formats.tables.columns import Index
 from submodrank_cli.model.curves import Curve
 from submodrank_cli.model.form_kernel import NO_CURVE
@@ -18,7 +17,7 @@ from submodrank_cli.model.instance import CALLABLE, FILE_TYPES, RULES, Instance,
 from submodrank_cli.model.matrix import Entries, Items, build_matrix, has_items
 from submodrank_cli.model.oracle import Oracle, SetFunction
 from submodrank_cli.support import limits, notices
-from submodrank_cli.support.errors import InputError, listing, quote, suggestion
+from submodrank_cli.support.errors import InputError, listing, located, quote, suggestion
 
 Function = models.Linear | models.Coverage | models.Facility | models.Probabilistic
 _KINDS = {name: kind for kind, name in enumerate(FILE_TYPES)}

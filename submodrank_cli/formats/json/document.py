@@ -18,7 +18,7 @@ from submodrank_cli.model.instance import Instance
 from submodrank_cli.model.oracle import SetFunction
 from submodrank_cli.support.errors import InputError
 
-_RESULT_KEYS = {"order", "results"}
+_RESULT_KEYS = {"order", "results", "selected"}
 _AT_ONCE = 500
 
 

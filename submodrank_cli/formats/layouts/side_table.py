@@ -9,14 +9,14 @@ import numpy as np
 from submodrank_cli.formats.layouts import doubts, headers
 from submodrank_cli.formats.layouts.roles import Rows
 from submodrank_cli.formats.options import Path, ReadOptions
-from submodrank_cli.formats.source import located, read_source, shown
+from submodrank_cli.formats.source import read_source, shown
 from submodrank_cli.formats.tables.cells import is_number
 from submodrank_cli.formats.tables.opening import open_table
 from submodrank_cli.formats.tables.table import Header, NoHeader, Table
 from submodrank_cli.model.instance import Instance
 from submodrank_cli.support import notices
 from submodrank_cli.support.arrays import Floats
-from submodrank_cli.support.errors import InputError, count, listing, quote, suggestion
+from submodrank_cli.support.errors import InputError, count, listing, located, quote, suggestion
 
 
 class SideTable:

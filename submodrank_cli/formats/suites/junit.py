@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from typing import NamedTuple
 from xml.etree import ElementTree
 
-from submodrank_cli.formats.source import Source, located
-from submodrank_cli.support.errors import InputError, quote
+from submodrank_cli.formats.source import Source
+from submodrank_cli.support.errors import InputError, located, quote
 from submodrank_cli.support.quantities import parse_number
 
 

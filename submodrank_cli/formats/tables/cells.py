@@ -81,7 +81,7 @@ def unguard(text: str) -> str:
 
 def header_key(text: str) -> str:
     """Headers match whatever their case, and with spaces or hyphens for underscores."""
-    return text.casefold() if text.isalnum() else _SPACING.sub("_", text.strip().casefold())
+    return text.casefold() if text.isalnum() or len(text) > 5000 else _SPACING.sub("_", text.strip().casefold())
 
 
 def _pattern(mark: str, separators: str) -> re.Pattern[str]:

@@ -4,10 +4,9 @@ from dataclasses import replace
 from typing import Any
 
 from submodrank_cli.formats.json.syntax import check_nesting, parse_json
-from submodrank_cli.formats.source import located
 from submodrank_cli.formats.tables.cells import cell_of
 from submodrank_cli.formats.tables.table import HeaderFinder, NoHeader, Table, table_of
-from submodrank_cli.support.errors import InputError, quote
+from submodrank_cli.support.errors import InputError, located, quote
 
 
 def _line(number: int, text: bytes) -> Any:

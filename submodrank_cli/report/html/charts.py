@@ -1,11 +1,10 @@
 """The report's charts. The marks are inline SVG that stretches; the axes are HTML, legible at any width."""
 
 import math
-from collections.abc import Sequence
 from html import escape
 
 from submodrank_cli.report import words
-from submodrank_cli.report.series import Series, histogram, horizon, time_label, uncovered_series
+from submodrank_cli.report.series import Chart, Series, histogram
 from submodrank_cli.solving.result import Result
 
 _SIDE = 1000
@@ -47,19 +46,16 @@ def _staircase(series: Series, width: float, height: float) -> str:
     return f"M0 {_SIDE}{path}V{_SIDE}"
 
 
-def uncovered_chart(results: Sequence[Result]) -> str:
-    series = uncovered_series(results)
-    width, height = (
-        horizon(series) * 1.02,
-        1.04 * (max(float(one.heights.max(initial=0)) for one in series) or 1),
-    )
+def line_chart(chart: Chart) -> str:
+    series, width, answers = chart.series, chart.width, sum(not one.is_bound for one in chart.series)
+    height = 1.04 * (max(float(one.heights.max(initial=0)) for one in series) or 1)
     marks, legend = [], []
     for index, one in enumerate(series):
-        fill = one.colour if len(results) == 1 and not one.is_bound else "none"
+        fill = one.colour if answers == 1 and not one.is_bound else "none"
         stroke = (
             'stroke-dasharray="6 4" stroke-width="1.5"'
             if one.is_bound
-            else f'stroke-width="{2 + (len(results) - 1 - index) / 2}"'
+            else f'stroke-width="{2 + (answers - 1 - index) / 2}"'
         )
         marks.append(
             f'<path d="{_staircase(one, width, height)}" stroke="{one.colour}" {stroke} '
@@ -69,11 +65,8 @@ def uncovered_chart(results: Sequence[Result]) -> str:
             f'<li><i style="border-top:3px {"dashed" if one.is_bound else "solid"} {one.colour}"></i>'
             f"{escape(one.label)}</li>"
         )
-    labels, whole = (
-        (time_label(results[0]), "weight still uncovered"),
-        (not results[0].problem.has_costs, False),
-    )
-    return f'{_figure("".join(marks), (width, height), labels, whole)}<ul class="legend">{"".join(legend)}</ul>'
+    figure = _figure("".join(marks), (width, height), chart.labels, (chart.whole, False))
+    return f'{figure}<ul class="legend">{"".join(legend)}</ul>'
 
 
 def histogram_chart(result: Result) -> str:

@@ -51,6 +51,30 @@ class Comparison(BaseModel):
     results: list[Result]
 
 
+class Selection(BaseModel):
+    """What `select` prints for one instance and one budget."""
+
+    version: Literal[1]
+    instance: str
+    algorithm: str
+    budget: float | None
+    target: float | None = Field(description="A fraction of 1.")
+    selected: list[str]
+    spent: float
+    covered_weight: float
+    total_weight: float
+    covered_share: float
+    uncovered: list[str]
+    bound: float | None = Field(description="With a budget, above every covered_weight; otherwise below every spent.")
+    gap: float | None = Field(description="The distance to the bound, divided by the larger of the two.")
+    optimal: bool = Field(description="True only with a proof.")
+    stopped: Stopped
+    dropped: list[str]
+    capped: list[str]
+    rest: list[str] | None = Field(None, description="Only with --rest.")
+    seconds: Seconds | None = Field(None, description="Only with --timings.")
+
+
 class Failure(BaseModel):
     """What a batch prints for an instance that failed."""
 
@@ -63,5 +87,5 @@ def schema_text(name: Literal["instance", "result"]) -> str:
     if name == "instance":
         schema = InstanceFile.model_json_schema()
     else:
-        schema = {"title": "submodrank result", **TypeAdapter(Result | Comparison | Failure).json_schema()}
+        schema = {"title": "submodrank result", **TypeAdapter(Result | Comparison | Selection | Failure).json_schema()}
     return json.dumps({"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}, indent=2) + "\n"
