@@ -37,9 +37,10 @@ class Batch:
         parts = parts if inputs.only is None else _only(parts, inputs.only)
         terminal().status("reading")
         # A second path is not opened yet: the first result should not wait for it.
-        head = list(islice(parts, 1 if len(inputs.paths) > 1 and inputs.only is None else 2))
+        many = len(inputs.paths) > 1 and inputs.only is None and not inputs.reading.get("element_per_file")
+        head = list(islice(parts, 1 if many else 2))
         self._parts = _drain(head, parts)
-        self.several = len(head) > 1 or (len(inputs.paths) > 1 and inputs.only is None)
+        self.several = len(head) > 1 or many
         # How output looks must not depend on how many instances a folder or a file of many happens to hold.
         self.is_batch = self.several or (inputs.only is None and (head[0].shared or head[0].in_folder))
 

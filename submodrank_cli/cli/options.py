@@ -177,7 +177,11 @@ _READING: dict[str, Any] = {
     "ignore_extra": Annotated[
         bool, _option(_MODEL, "", "Let --weights and --costs list unknown ids.", "--ignore-extra")
     ],
-    "durations": Annotated[str | None, _option(_MODEL, "FILE", "JUnit XML that gives each test its cost.")],
+    "durations": Annotated[str | None, _option(_MODEL, "FILE", "Each test's seconds, as JUnit XML or a JSON object.")],
+    "diff": Annotated[str | None, _option(_MODEL, "FILE", "A unified diff: tests that run changed lines go first.")],
+    "element_per_file": Annotated[
+        bool, _option(_READ, "", "The files are one instance, and each is an element.", "--element-per-file")
+    ],
     "unit_costs": Annotated[bool, _option(_MODEL, "", "Let every element cost 1.", "--unit-costs")],
     "set_cover": Annotated[
         bool,
@@ -206,7 +210,7 @@ class Inputs:
 
     def files(self, others: Collection[str | None]) -> list[str]:
         """Everything that the command reads."""
-        side = [self.reading.get(key) for key in ("weights", "costs", "labels", "durations")]
+        side = [self.reading.get(key) for key in ("weights", "costs", "labels", "durations", "diff")]
         return [str(path) for path in (*self.paths, *side, *others) if path is not None]
 
     def order_file(self, path: str, sort_by: SortBy | None) -> "OrderFile":

@@ -43,6 +43,8 @@ class ReadOptions(TypedDict, total=False):
     labels: Path
     ignore_extra: bool
     durations: Path
+    diff: Path
+    element_per_file: bool
     unit_costs: bool
     set_cover: bool
 

@@ -32,9 +32,12 @@ class OrderFile(NamedTuple):
     doubt: str | None = None  # about `orders`, where only the instance can tell whether they are used
 
     def for_instance(self, instance: Instance, one_of_many: bool) -> list[str]:
+        return self.for_ids(instance.name, instance.elements, one_of_many)
+
+    def for_ids(self, instance: str, elements: Sequence[str], one_of_many: bool) -> list[str]:
         """A file's only order serves any instance, unless both it and the instance are one named topic or group."""
         if self.lines:
-            known, ids = set(instance.elements), self.lines
+            known, ids = set(elements), self.lines
             if len(ids) > 1 and ids[0] not in known and header_key(_untyped(ids[0])) in (*_ID_HEADERS, "order"):
                 ids = ids[1:]
             ids = [name if name in known else _untyped(name) for name in ids]
@@ -42,12 +45,12 @@ class OrderFile(NamedTuple):
                 return ids
         if self.doubt:
             notices.note(f"{self.file}: {self.doubt}")
-        found = self.orders.get(instance.name, self.orders.get(_UNNAMED))
+        found = self.orders.get(instance, self.orders.get(_UNNAMED))
         if found is None and len(self.orders) == 1 and not one_of_many:
             (found,) = self.orders.values()
         if found is None:
             raise InputError(
-                f"{self.file} has no order for {quote(instance.name)}, only for {listing(list(self.orders))}; "
+                f"{self.file} has no order for {quote(instance)}, only for {listing(list(self.orders))}; "
                 "add one, or leave the instance out"
             )
         return found

@@ -10,10 +10,10 @@ from submodrank_cli.formats.adjustments import Adjustments
 from submodrank_cli.formats.folders import files_in, is_folder
 from submodrank_cli.formats.options import Path, ReadOptions, check_options, flag
 from submodrank_cli.formats.part import Part
-from submodrank_cli.formats.registry import FORMATS, MANY, SUITE, TABLE, format_of
+from submodrank_cli.formats.registry import EXTENSIONS, FORMATS, MANY, SUITE, TABLE, format_of
 from submodrank_cli.formats.source import Source, read_source, shown, stem
 from submodrank_cli.model.instance import Instance
-from submodrank_cli.support import notices
+from submodrank_cli.support import limits, notices
 from submodrank_cli.support.errors import InputError, check_choice, located
 
 
@@ -27,22 +27,24 @@ class Reader:
             check_choice("format", options["format"], list(FORMATS))
         self._options = options
         self._adjustments = Adjustments(options)
-        self._cases = None
-        if "durations" in options:
-            from submodrank_cli.formats.suites.junit import read_cases
+        self._suite_files = None
+        if "durations" in options or "diff" in options:
+            from submodrank_cli.formats.suites.side_files import SuiteFiles
 
-            with located(shown(options["durations"])):
-                self._cases = read_cases(read_source(options["durations"]))
+            self._suite_files = SuiteFiles(options)
 
     def parts(self, paths: Sequence[Path]) -> Iterator[Part]:
-        """Never raises for bad input: what cannot be read becomes a part that raises when it is read.
+        """A file of its own that cannot be read becomes a part that raises when it is read.
 
         A part's `place` is here its file, followed by its place in that file.
         """
+        if self._options.get("element_per_file"):
+            yield self._of_all_files([os.fspath(path) for path in paths])
+            return
         for path in (os.fspath(path) for path in paths):
             try:
                 if is_folder(path):
-                    files = files_in(path, every="format" in self._options)
+                    files = files_in(path, None if "format" in self._options else EXTENSIONS)
                     yield from (part._replace(in_folder=True) for part in self.parts(files))
                     continue
                 for part in self._split(read_source(path)):
@@ -60,8 +62,10 @@ class Reader:
             raise InputError(f"--group-by reads long tables, and this is read as {form.name}; leave the flag out")
         if TABLE not in form.traits and table_flags:
             notices.note(f"{flag(table_flags[0])} applies to tables, and not to {shown(source.path)}")
-        if self._cases is not None and SUITE not in form.traits:
-            raise InputError(f"--durations goes with coverage.py data, and this is read as {form.name}; use --costs")
+        if "durations" in options and SUITE not in form.traits:
+            raise InputError(
+                f"--durations goes with the data of test tools, and this is read as {form.name}; use --costs"
+            )
         if MANY in form.traits or "group_by" in options:
             yield from (
                 part._replace(shared=True, read=partial(_read, form.name, part.read))
@@ -72,12 +76,27 @@ class Reader:
 
     def _finish(self, read: Callable[[], Instance], place: str, shared: bool) -> Instance:
         with located(place):
-            instance = read()
-            if self._cases is not None:
-                from submodrank_cli.formats.suites.durations import with_durations
+            adjust = partial(self._adjustments.applied, one_of_many=shared)
+            return self._suite_files.around(adjust, read()) if self._suite_files else adjust(read())
 
-                instance = with_durations(instance, self._cases)
-            return self._adjustments.applied(instance, shared)
+    def _of_all_files(self, paths: list[str]) -> Part:
+        from submodrank_cli.formats.suites.per_file import read_files
+
+        form = self._options.get("format", "lcov")
+        if form not in ("lcov", "sets"):
+            raise InputError(f"--element-per-file reads LCOV, or lists with --from sets, and not {form}; change a flag")
+        sources, size = list[Source](), 0
+        for path in paths:
+            with located(shown(path)):
+                extensions = None if "format" in self._options else FORMATS["lcov"].extensions
+                files = files_in(path, extensions) if is_folder(path) else [path]
+            for file in files:
+                with located(shown(file)):
+                    sources.append(read_source(file))
+                    limits.check(size := size + len(sources[-1].data), limits.BYTES, "bytes in all")
+        name = os.path.basename(os.path.abspath(paths[0])) if len(paths) == 1 and is_folder(paths[0]) else "files"
+        read = partial(_read, form, partial(read_files, name, sources, self._options))
+        return Part(name, partial(self._finish, read, name, False), name)
 
 
 def _is_for_tables(key: str, options: ReadOptions) -> bool:

@@ -53,9 +53,19 @@ def is_records(source: Source) -> bool:
     return (_opens_with_objects(source) or (by_line and _opens_with_flat_line(source))) and not _has_our_keys(source)
 
 
+def _is_mutation_report(source: Source) -> bool:
+    opens = _opens_with(rb'(?s)\{.*?"(schemaVersion"\s*:|files"\s*:\s*\{)')
+    return opens(source) and not re.search(rb'"functions"\s*:\s*\[', source.data)
+
+
 # The first line that recognises a file wins.
 _TABLE = (
     Format("coverage", (".coverage",), _opens_with(b"SQLite format 3"), "suites.coverage_data:parts", (SUITE,)),
+    Format(
+        "pytest", (".submodrank",), _opens_with(rb'\{\s*"submodrank_record"'), "suites.lines:record_parts", (SUITE,)
+    ),
+    Format("lcov", (".info", ".lcov"), _opens_with(rb"(TN:[^\n]*\s+)*SF:"), "suites.lcov:parts", (SUITE,)),
+    Format("mutations", (".json",), _is_mutation_report, "suites.mutations:parts", (SUITE,)),
     Format("records", (".json", ".jsonl", ".ndjson"), is_records, "layouts.choice:parts", (TABLE,)),
     Format("jsonl", (".jsonl", ".ndjson"), _is_json_lines, "json.document:line_parts", (MANY,)),
     Format("json", (".json",), _is_json, "json.document:parts"),

@@ -20,6 +20,8 @@ from submodrank_cli.support.arrays import Floats, Ints, members, run_heads
 from submodrank_cli.support.errors import InputError, quote
 from submodrank_cli.support.quantities import parse_number
 
+_JOINED = rb"(?m)^[^\s,;]+([,;]) ?[^\s,;]+(\1 ?[^\s,;]+)*\s*$"
+
 
 def function_per_item(
     name: str,
@@ -47,31 +49,29 @@ def _numbered(size: int) -> list[str]:
 
 def sets_parts(source: Source, options: ReadOptions) -> Iterator[Part]:
     data, name = to_utf8(source, options.get("encoding")), stem(source.path)
-    delimiter = delimiter_of(options["delimiter"]) if "delimiter" in options else None
-    yield Part(name, partial(_read_sets, data, name, delimiter))
+    yield Part(name, partial(_read_sets, data, name, options))
 
 
-def _read_sets(data: bytes, name: str, delimiter: str | None) -> Instance:
-    """Line k lists the items of element k."""
-    rows = lines(data)
+def items_by_line(data: bytes, options: ReadOptions, index: Index) -> list[Ints]:
+    rows, delimiter = lines(data), delimiter_of(options["delimiter"]) if "delimiter" in options else None
     limits.check(len(rows), limits.IDS, "lines")
-    if (
-        delimiter is None
-        and (b"," in data or b";" in data)
-        and (joined := re.search(rb"(?m)^[^\s,;]+([,;]) ?[^\s,;]+(\1 ?[^\s,;]+)*\s*$", data))
-    ):
+    if delimiter is None and (b"," in data or b";" in data) and (joined := re.search(_JOINED, data)):
         raise InputError(
             f"the line {quote(joined[0].decode().strip(), 30)} may list several items; "
             f"say what separates them with --delimiter '{joined[1].decode()}' or --delimiter space"
         )
-    if not rows[-1].strip():
-        notices.note(f"the last line, {len(rows)}, is empty, and like every empty line is an element without items")
-    index = Index()
-    held = [
+    return [
         encode(filter(None, map(str.strip, row.split(delimiter))) if delimiter else row.split(), index) for row in rows
     ]
-    element = np.repeat(np.arange(len(rows), dtype=np.uint32), [len(items) for items in held])
-    return function_per_item(name, _numbered(len(rows)), list(index), np.concatenate(held), element)
+
+
+def _read_sets(data: bytes, name: str, options: ReadOptions) -> Instance:
+    """Line k lists the items of element k."""
+    held = items_by_line(data, options, index := Index())
+    if not len(held[-1]):
+        notices.note(f"the last line, {len(held)}, is empty, and like every empty line is an element without items")
+    element = np.repeat(np.arange(len(held), dtype=np.uint32), [len(items) for items in held])
+    return function_per_item(name, _numbered(len(held)), list(index), np.concatenate(held), element)
 
 
 class _Numbers:

@@ -40,7 +40,7 @@ def _unpacked_name(path: str) -> PurePath:
 
 def suffix(path: str) -> str:
     name = _unpacked_name(path)
-    return name.name if name.name == ".coverage" else name.suffix.lower()
+    return name.name if name.name in (".coverage", ".submodrank") else name.suffix.lower()
 
 
 def stem(path: str) -> str:

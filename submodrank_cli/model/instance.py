@@ -59,6 +59,8 @@ class Instance:
     oracles: Mapping[int, Oracle] = field(default_factory=dict)
     labels: Mapping[str, str] = field(default_factory=dict)
     merged_from: "Instance | None" = None  # the function per item that `as_set_cover` made this of
+    urgent: Sequence[str] = ()  # elements that go before all others but pins, in this order
+    sources: Mapping[str, str] = field(default_factory=dict)  # source file → its hash when it was measured
     reading: Mapping[str, Any] = field(default_factory=dict)  # how its file was read
     # `description` and `meta` keys, by where they stood: ("instance", ""), ("element", id) or ("function", id)
     remarks: Mapping[tuple[str, str], Mapping[str, Any]] = field(default_factory=dict)

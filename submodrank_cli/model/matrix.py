@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from submodrank_cli.model.form_kernel import MAX, NOISY_OR, Matrix
+from submodrank_cli.model.form_kernel import ADD, MAX, NO_CURVE, NOISY_OR, REACHED, Matrix, Model
 from submodrank_cli.support import limits
 from submodrank_cli.support.arrays import (
     Flags,
@@ -169,3 +169,11 @@ def entry_count(matrix: Matrix) -> int:
 def size(matrix: Matrix) -> int:
     """Everything that one pass over the matrix visits."""
     return len(matrix.pair_gain) + len(matrix.entry_value) + len(matrix.rule) + len(matrix.element_start)
+
+
+def simple_functions(model: Model) -> Flags:
+    """Those that any one of their elements covers."""
+    matrix = model.matrix
+    least = fold_runs(np.minimum, matrix.slot_gain, matrix.function_start)
+    simple: Flags = (matrix.rule == ADD) & (model.curve == NO_CURVE) & (least >= model.threshold * REACHED)
+    return simple

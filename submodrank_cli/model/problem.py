@@ -1,5 +1,6 @@
 """An instance made ready to solve: exclusions applied, thresholds resolved, uncoverable functions settled."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -128,6 +129,16 @@ def prepare(
     _check_divisors(model.threshold, problem.functions, "threshold")
     _check_divisors(model.cost, problem.elements, "cost")
     return problem
+
+
+def with_urgent(problem: Problem, instance: Instance, budget: float = math.inf) -> Problem:
+    """The instance's urgent elements are pinned too, as far as they fit the budget."""
+    pins, cost = dict.fromkeys(problem.first.tolist()), problem.model.cost
+    spent = cost[problem.first].sum()
+    for element in instance.urgent:
+        if (e := problem.element_index.get(element)) is not None and e not in pins and spent + cost[e] <= budget:
+            pins[e], spent = None, spent + cost[e]
+    return replace(problem, first=np.array(list(pins), np.int64)) if instance.urgent else problem
 
 
 def _per_item(instance: Instance, model: Model) -> Model | None:

@@ -10,6 +10,7 @@ from submodrank_cli.model.evaluation import Evaluation
 from submodrank_cli.model.form_kernel import TOLERANCE
 from submodrank_cli.model.problem import Problem
 from submodrank_cli.ranking.ranker import ranked
+from submodrank_cli.ranking.rounds import in_rounds
 from submodrank_cli.ranking.scores import next_scores
 from submodrank_cli.support.allowance import Allowance
 from submodrank_cli.support.arrays import Floats, Ints, completed
@@ -66,25 +67,8 @@ def by_score(scores: Floats) -> Ints:
 
 
 def repeat_tail(problem: Problem, evaluation: Evaluation, adaptive: bool, allowance: Allowance) -> tuple[Ints, bool]:
-    """Keep the needed prefix, then rank the rest afresh, round after round. Also says whether it finished.
-
-    In each round a threshold that the remaining elements cannot reach is lowered to what they do reach.
-    """
-    model = problem.model
-    rounds = [evaluation.order[: max(evaluation.needed, len(problem.first))]]
-    left = np.ones(len(problem.elements), dtype=bool)
-    finished = True
-    while finished:
-        left[rounds[-1]] = False
-        reach = problem.reach(left)
-        alive = reach > model.threshold * TOLERANCE
-        capped = model._replace(
-            weight=model.weight * alive,
-            threshold=np.where(alive, np.minimum(model.threshold, reach), model.threshold),
-        )
-        picks, finished = ranked(replace(problem, model=capped), adaptive=adaptive, skip=~left, allowance=allowance)
-        finished = finished and not allowance.spent()
-        rounds.append(picks)
-        if not len(rounds[-1]):
-            break
-    return completed(np.concatenate(rounds), len(left)), finished
+    """Keep the needed prefix, then rank the rest in rounds. Also says whether it finished."""
+    kept, left = evaluation.order[: max(evaluation.needed, len(problem.first))], np.ones(len(problem.elements), bool)
+    left[kept] = False
+    rest, finished = in_rounds(problem, adaptive, left, allowance)
+    return completed(np.append(kept, rest), len(left)), finished

@@ -2,24 +2,16 @@
 
 import numpy as np
 
-from submodrank_cli.model.form_kernel import ADD, NO_CURVE, REACHED, Model
+from submodrank_cli.model.matrix import simple_functions
 from submodrank_cli.selection import tabu_kernel as kernel
 from submodrank_cli.selection.goal import Best
 from submodrank_cli.selection.holdings import Sets
 from submodrank_cli.support import jit
-from submodrank_cli.support.arrays import Flags, Ints, fold_runs, owners
+from submodrank_cli.support.arrays import Ints, fold_runs, owners
 
 # Chains differ in (credit, tenure). To cover everything, partial progress must count and urgency does the rest.
 _STYLES = ((0.0, 10.0), (0.3, 5.0), (0.0, 20.0), (0.6, 10.0))
 _COVERING = ((0.7, 0.0), (0.7, 3.0))
-
-
-def simple_functions(model: Model) -> Flags:
-    """Those that any one of their elements covers."""
-    matrix = model.matrix
-    least = fold_runs(np.minimum, matrix.slot_gain, matrix.function_start)
-    simple: Flags = (matrix.rule == ADD) & (model.curve == NO_CURVE) & (least >= model.threshold * REACHED)
-    return simple
 
 
 def fixed_arrays(sets: Sets) -> kernel.Fixed:

@@ -12,8 +12,7 @@ import numpy as np
 
 from submodrank_cli.bounds.cut_kernel import Pieces
 from submodrank_cli.model.form_kernel import ADD, NOISY_OR
-from submodrank_cli.model.matrix import unpack
-from submodrank_cli.selection.chain import simple_functions
+from submodrank_cli.model.matrix import simple_functions, unpack
 from submodrank_cli.selection.goal import Best
 from submodrank_cli.support.arrays import Flags, Floats, Ints, members, offsets, run_heads
 

@@ -13,11 +13,11 @@ from submodrank_cli.bounds.pieces import pieces_of
 from submodrank_cli.exact.subsets import new_subset
 from submodrank_cli.model.curves import Curve
 from submodrank_cli.model.form_kernel import NO_CURVE
-from submodrank_cli.model.matrix import size
+from submodrank_cli.model.matrix import simple_functions, size
 from submodrank_cli.reduction.reduced import Reduced
 from submodrank_cli.selection import program
 from submodrank_cli.selection.branch_kernel import BUDGET, CUTOFF, PRECISION, branch_on_sets
-from submodrank_cli.selection.chain import Chain, fixed_arrays, simple_functions
+from submodrank_cli.selection.chain import Chain, fixed_arrays
 from submodrank_cli.selection.goal import Best
 from submodrank_cli.support import jit
 from submodrank_cli.support.allowance import Allowance

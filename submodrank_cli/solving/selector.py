@@ -9,7 +9,7 @@ import numpy as np
 
 from submodrank_cli.model.form_kernel import NO_CURVE, REACHED
 from submodrank_cli.model.instance import Instance
-from submodrank_cli.model.problem import Problem, Uncoverable, prepare
+from submodrank_cli.model.problem import Problem, Uncoverable, prepare, with_urgent
 from submodrank_cli.ranking.ranker import ranked
 from submodrank_cli.selection.goal import SLACK, Goal, covering_all, leaving_at_most, within_budget
 from submodrank_cli.selection.greedy import greedy
@@ -80,11 +80,11 @@ def select(
         raise InputError("give a budget or a target, not both")
     allowance = allowance_of(time_limit, iterations, cores)
     problem = prepare(instance, uncoverable, first, exclude)
-    asked = _Asked(problem, algorithm, bound, seed)
     with allowance.catching_interrupts(bound or algorithm != "adaptive"):
         if budget is None:
             share = None if target is None else parse_share(target)
-            return replace(asked.answer(*_for_target(problem, share), [], allowance), target=share)
+            asked = _Asked(with_urgent(problem, instance), algorithm, bound, seed)
+            return replace(asked.answer(*_for_target(asked.problem, share), [], allowance), target=share)
         several = bool(np.ndim(budget))
         with located("budget"):
             budgets = [parse_number(one) for one in (budget if several else [budget])]  # type: ignore[union-attr]
@@ -94,9 +94,10 @@ def select(
             )
         found: dict[float, Selection] = {}
         for index, one in enumerate(rising := sorted(set(budgets))):  # what fits a smaller budget fits a larger one
-            known = [answer.elements for answer in found.values()][-1:]
+            known = [answer.elements for answer in found.values() if not instance.urgent][-1:]
             part = allowance.part(1 / (len(rising) - index))
-            found[one] = replace(asked.answer(*within_budget(problem, one), known, part), budget=one)
+            asked = _Asked(with_urgent(problem, instance, one), algorithm, bound, seed)
+            found[one] = replace(asked.answer(*within_budget(asked.problem, one), known, part), budget=one)
     return [found[one] for one in budgets] if several else found[budgets[0]]
 
 

@@ -7,7 +7,7 @@ from typing import Literal, get_args
 
 from submodrank_cli.model.evaluation import Evaluation, evaluate_order
 from submodrank_cli.model.instance import Instance
-from submodrank_cli.model.problem import Problem, Uncoverable, prepare
+from submodrank_cli.model.problem import Problem, Uncoverable, prepare, with_urgent
 from submodrank_cli.ranking.direct import DIRECT, direct_order, repeat_tail
 from submodrank_cli.solving.given import Unknown, given_order
 from submodrank_cli.solving.result import Comparison, Result
@@ -45,7 +45,7 @@ def solve(
     if start is not None and algorithm in DIRECT:
         raise InputError(f"{algorithm} takes no start; use refine or exact")
     allowance = allowance_of(time_limit, iterations, cores)
-    problem = prepare(instance, uncoverable, first, exclude)
+    problem = with_urgent(prepare(instance, uncoverable, first, exclude), instance)
     with allowance.catching_interrupts(bound or algorithm not in DIRECT):
         if algorithm in DIRECT:
             result = _direct(problem, algorithm, seed, allowance)
@@ -108,7 +108,7 @@ def compare(
     if not names and not orders:
         raise InputError("there is nothing to compare; give an algorithm or an order")
     allowance = allowance_of(time_limit, iterations, cores)
-    problem = prepare(instance, uncoverable, first, exclude)
+    problem = with_urgent(prepare(instance, uncoverable, first, exclude), instance)
     given = [given_order(problem, ids, name, unknown) for name, ids in (orders or {}).items()]
     searches = [name for name in SEARCH_SECONDS if name in names]
     with allowance.catching_interrupts(bound or bool(searches)):

@@ -81,6 +81,13 @@ def run_heads(*keys: Ints) -> Flags:
     return heads
 
 
+def run_kinds(values: Any, starts: Ints, keys: Ints) -> Ints:
+    """For the runs of these keys, a number that equal runs share. They are numbered as they come."""
+    kinds, data = dict[bytes, int](), memoryview(values)
+    runs = zip(starts[keys].tolist(), starts[keys + 1].tolist(), strict=True)
+    return np.array([kinds.setdefault(data[start:end].tobytes(), len(kinds)) for start, end in runs], np.int64)
+
+
 def sums(keys: Ints, values: Floats, size: int) -> Floats:
     return np.bincount(keys, values, size).astype(np.float64, copy=False)
 

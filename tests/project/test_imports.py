@@ -15,7 +15,7 @@ LAYERS = (
     "solving generators",
     "formats api",
     "report",
-    "cli __main__ __init__",
+    "cli plugin __main__ __init__",
 )
 LEVEL = {part: level for level, parts in enumerate(LAYERS) for part in parts.split()}
 FIRST_USER = {"pydantic": "formats", "rich": "report", "typer": "cli"}

@@ -54,6 +54,8 @@ def command(
 
 def _job(form: str, several: bool, lossy: bool, task: Task) -> Outcome:
     instance = task.instance
+    if instance.urgent:
+        notices.note("an instance file does not hold what --diff puts first; give --diff again when you solve it")
     if form != "csv":
         return Outcome(writers.json_text(writers.to_document(instance), one_line=several or form == "jsonl"))
     if lost := " and ".join(writers.lost_in_csv(instance)):

@@ -41,7 +41,7 @@ def element_table(result: Result, facts: Record, screen: Screen) -> str:
     )
     say_more(page, len(functions) - len(shown), "function")
     if facts["pinned"]:
-        page.say("It stands here because --first pins it.")
+        page.say("It stands here because --first or --diff pins it.")
     if not functions:
         page.say("By its turn, no function that still pays has anything to gain from it.", "bold")
     elif facts["score"] is None:
