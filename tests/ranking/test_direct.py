@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import submodrank_cli as sr
-from submodrank_cli.ranking import compiled, plain
+from submodrank_cli.ranking import compiled, plain, rounds
 from submodrank_cli.ranking.direct import by_score
 from submodrank_cli.solving.explanation import order_scores
 from tests.definitions import SLACK, Definition, exact, value
@@ -202,3 +202,18 @@ class TestUncoverable:
 def test_bad_settings(keywords, message):
     with pytest.raises(sr.InputError, match=message):
         sr.solve(sr.from_arrays([[1, 1]]), **keywords)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_rounds_over_twins_give_the_order_of_rounds_over_all(seed, monkeypatch):
+    rng = np.random.default_rng(seed)
+    kinds = rng.random((12, 9)) < 0.3
+    kinds[:, 0] |= ~kinds.any(axis=1)
+    values = kinds[:, np.append(np.arange(9), rng.integers(0, 9, 50))]
+    instance = sr.from_arrays(values, weights=rng.integers(0, 4, 12), costs=rng.integers(1, 5, 59) / 10)
+    instance = instance.as_set_cover() if seed % 4 == 0 else instance
+    calls, over_twins = [], rounds._set_rounds
+    monkeypatch.setattr(rounds, "_set_rounds", lambda *arguments: calls.append(1) or over_twins(*arguments))
+    order = sr.solve(instance, tail="repeat").order
+    monkeypatch.setattr(rounds, "_EXACT", 0)
+    assert sr.solve(instance, tail="repeat").order == order and len(calls) == 1
