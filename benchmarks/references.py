@@ -1,4 +1,4 @@
-"""Public data sets, how each is read, and the costs that independent implementations found for them."""
+"""Public data sets, how each is read, the costs that follow from the definitions, and the least ones known."""
 
 import os
 import shlex
@@ -30,18 +30,18 @@ _SETS = {"format": "sets"}
 _ORLIB = {"format": "orlib", "unit_costs": True}
 
 REFERENCES = {
-    "ratings-20": Reference("movielens/ratings.csv", _RATINGS | {"threshold": 20}, 17112, 15267, 14970, 9001),
-    "ratings-25%": Reference("movielens/ratings.csv", _RATINGS | {"threshold": "25%"}, 84787, 78851, 78420, 42297),
-    "toulouse-2019": Reference("ballots/toulouse-2019.csv", {"threshold": "50%"}, 11615, 11053, 10749, 7119),
-    "toulouse-2022": Reference("ballots/toulouse-2022.csv", {"threshold": "100%"}, 345569, 333615, 326719, 215575),
-    "grep-line": Reference("tests/grep-line.txt", _SETS, 11223, 11223, 10750, 10584),
+    "ratings-20": Reference("movielens/ratings.csv", _RATINGS | {"threshold": 20}, 17112, 15267, 14620, 9001),
+    "ratings-25%": Reference("movielens/ratings.csv", _RATINGS | {"threshold": "25%"}, 84787, 78851, 77122, 42297),
+    "toulouse-2019": Reference("ballots/toulouse-2019.csv", {"threshold": "50%"}, 11615, 11053, 10748, 7119),
+    "toulouse-2022": Reference("ballots/toulouse-2022.csv", {"threshold": "100%"}, 345569, 333615, 326718, 215575),
+    "grep-line": Reference("tests/grep-line.txt", _SETS, 11223, 11223, 10746, 10584),
     "gzip-line": Reference("tests/gzip-line.txt", _SETS, 3496, 3496, 3426, 3392),
     "time-branch": Reference("tests/time-branch.txt", _SETS, 38016, 38016, 37608, 37526),
-    "chart-branch": Reference("tests/chart-branch.txt", _SETS, 494418, 494418, 493946, 493886),
+    "chart-branch": Reference("tests/chart-branch.txt", _SETS, 494418, 494418, 493934, 493886),
     "scp41": Reference("orlib/scp41.txt", _ORLIB, 3012, 3012, 2932, 2733),
-    "scpa1": Reference("orlib/scpa1.txt", _ORLIB, 4550, 4550, 4408, 3899),
+    "scpa1": Reference("orlib/scpa1.txt", _ORLIB, 4550, 4550, 4407, 3899),
     "scpe1": Reference("orlib/scpe1.txt", _ORLIB, 115, 115, 115, 105),
-    "rail507": Reference("orlib/rail507.txt", _ORLIB | {"format": "orlib-rail"}, 19771, 19771, 18852, None),
+    "rail507": Reference("orlib/rail507.txt", _ORLIB | {"format": "orlib-rail"}, 19771, 19771, 17844, None),
 }
 
 _QUESTIONS: list[dict[str, Any]] = [{}, {"target": "95%"}, {"budget": 5}, {"budget": 20}]

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from submodrank_cli.version import __version__
 
 if TYPE_CHECKING:
-    from submodrank_cli.api import from_arrays, from_dict, load, load_all
+    from submodrank_cli.api import from_arrays, from_dict, from_vectors, load, load_all
     from submodrank_cli.model.instance import Instance
     from submodrank_cli.model.oracle import Witness, check_oracle
     from submodrank_cli.solving.result import Comparison, Result
@@ -33,6 +33,7 @@ __all__ = [
     "evaluate",
     "from_arrays",
     "from_dict",
+    "from_vectors",
     "load",
     "load_all",
     "select",

@@ -16,7 +16,7 @@ from submodrank_cli.model.matrix import Entries, by_element
 from submodrank_cli.support import limits
 from submodrank_cli.support.arrays import Floats, run_heads
 from submodrank_cli.support.errors import InputError, listing, located, quote
-from submodrank_cli.support.quantities import parse_id, parse_number, parse_threshold, plain
+from submodrank_cli.support.quantities import parse_id, parse_number, parse_signed, parse_threshold, plain
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -90,6 +90,47 @@ def from_arrays(
     )
 
 
+def from_vectors(
+    vectors: Any,
+    *,
+    scores: "ArrayLike | None" = None,
+    costs: "ArrayLike" = 1,
+    elements: Sequence[str] | None = None,
+    variety: float = 0.5,
+    name: str = "instance",
+) -> Instance:
+    """Candidates to order by relevance and variety, from a vector for each. A higher score is more relevant.
+
+    `variety` runs from 0, scores alone, to 1, vectors alone. Ids and Series are treated as in `from_arrays`.
+    """
+    from submodrank_cli.formats.vectors import candidates
+
+    def place(row: int) -> str:
+        return f"row {row + 1}" + f" (element {quote(ids[row])})" * (elements is not None)
+
+    index = _labels(vectors, "index")
+    elements, vectors = (
+        index if elements is None else elements,
+        vectors.toarray() if hasattr(vectors, "tocoo") else vectors,
+    )
+    with located("vectors"):
+        array = np.asarray(vectors) if hasattr(vectors, "__array__") else np.array(None)
+        rows: Any = array if array.ndim else vectors
+        if not hasattr(rows, "__len__"):
+            raise InputError(f"{quote(vectors)} is no array; give a row of numbers per candidate")
+    ids = _ids("elements", elements, len(rows), "")
+    with located("vectors"):
+        values = candidates.as_rows(array if array.dtype.kind in "biuf" else candidates.stacked(rows, place))
+    scored = (
+        None if scores is None else _vector("scores", _aligned("scores", scores, index or elements), len(ids), True)
+    )
+    cost = _vector("costs", _aligned("costs", costs, index or elements), len(ids))
+    with located("variety"):
+        variety = candidates.parse_variety(variety)
+    with located("vectors"):
+        return candidates.of_candidates(name, ids, values, place, scored, cost, variety)
+
+
 def _labels(data: Any, axis: str) -> list[str] | None:
     """None for an axis that is only numbered from 0, which is how pandas has no labels."""
     labels = getattr(data, "column_names", None) if axis == "columns" and hasattr(data, "schema") else None
@@ -127,20 +168,20 @@ def _entries(values: Any) -> tuple[Entries, tuple[int, int]]:
     return entries, matrix.shape
 
 
-def _numbers(name: str, values: Any) -> Floats:
+def _numbers(name: str, values: Any, signed: bool = False) -> Floats:
     try:
         array = np.array(values, dtype=float)
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} is no array of numbers ({error}); check its shape and type") from None
-    bad = np.argwhere(~((array >= 0) & (array <= limits.LARGEST_NUMBER)))
+    bad = np.argwhere(~(((array >= 0) | signed) & (np.abs(array) <= limits.LARGEST_NUMBER)))
     if len(bad):
         with located(f"{name}{bad[0].tolist() or ''}"):
-            parse_number(float(array[tuple(bad[0])]))
+            (parse_signed if signed else parse_number)(float(array[tuple(bad[0])]))
     return array
 
 
-def _vector(name: str, values: Any, size: int) -> Floats:
-    array = _numbers(name, values)
+def _vector(name: str, values: Any, size: int, signed: bool = False) -> Floats:
+    array = _numbers(name, values, signed)
     if array.shape not in ((), (size,)):
         raise InputError(f"{name} has shape {array.shape}; give one number, or {size}")
     return np.full(size, array)

@@ -146,7 +146,7 @@ _READING: dict[str, Any] = {
     "sheet": Annotated[str | None, _option(_READ, "NAME", "The sheet of an xlsx workbook.")],
     **{
         f"{role}_column": _column(role)
-        for role in ("function", "element", "value", "item", "weight", "threshold", "cost", "label")
+        for role in ("function", "element", "value", "item", "weight", "threshold", "cost", "label", "vector", "score")
     },
     "ignore_column": Annotated[list[str] | None, _option(_TABLES, "NAME", "Leave a column out; repeatable.")],
     "ignore_row": Annotated[list[str] | None, _option(_TABLES, "ID", "Leave out the rows with this id; repeatable.")],
@@ -170,6 +170,10 @@ _READING: dict[str, Any] = {
     ],
     "penalty": Annotated[
         Literal["linear"] | None, _option(_MODEL, "CURVE", "linear: pay only for the share still missing.")
+    ],
+    "variety": Annotated[
+        float | None,
+        _option(_MODEL, "X", "For vectors: from 0, scores alone, to 1, vectors alone. Default: 0.5.", min=0, max=1),
     ],
     "weights": Annotated[str | None, _option(_MODEL, "FILE", "A table of function and weight.")],
     "costs": Annotated[str | None, _option(_MODEL, "FILE", "A table of element and cost.")],

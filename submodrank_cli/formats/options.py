@@ -28,6 +28,8 @@ class ReadOptions(TypedDict, total=False):
     threshold_column: str
     cost_column: str
     label_column: str
+    vector_column: str
+    score_column: str
     ignore_column: Sequence[str]
     ignore_row: Sequence[str]
     no_header: bool
@@ -38,6 +40,7 @@ class ReadOptions(TypedDict, total=False):
     group_by: str
     threshold: float | str
     penalty: Literal["linear"]
+    variety: float
     weights: Path
     costs: Path
     labels: Path

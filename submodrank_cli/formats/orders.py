@@ -133,7 +133,8 @@ def _from_table(table: Table, options: ReadOptions) -> dict[str, list[str]]:
     table = table.without_filler(element)
     table = table.with_decimal(table.strips([] if position is None else [position]), options.get("decimal"))
     orders = {}
-    for name, part in table.groups(keys.index("instance")) if "instance" in keys else [(_UNNAMED, table)]:
+    groups = table.groups(keys.index("instance")) if "instance" in keys else ()
+    for name, part in [(name, table.take(rows)) for name, rows in groups] if groups else [(_UNNAMED, table)]:
         rows = Rows(part, {"element": element} if position is None else {"element": element, "position": position})
         (ids, named), ranks = rows.ids("element"), rows.numbers("position")
         rows.refuse(~named, "element", "the cell is empty; give the row an element or remove it")

@@ -10,7 +10,7 @@ from submodrank_cli.formats.adjustments import Adjustments
 from submodrank_cli.formats.folders import files_in, is_folder
 from submodrank_cli.formats.options import Path, ReadOptions, check_options, flag
 from submodrank_cli.formats.part import Part
-from submodrank_cli.formats.registry import EXTENSIONS, FORMATS, MANY, SUITE, TABLE, format_of
+from submodrank_cli.formats.registry import EXTENSIONS, FORMATS, MANY, SUITE, TABLE, VECTORS, format_of
 from submodrank_cli.formats.source import Source, read_source, shown, stem
 from submodrank_cli.model.instance import Instance
 from submodrank_cli.support import limits, notices
@@ -56,7 +56,10 @@ class Reader:
 
     def _split(self, source: Source) -> Iterator[Part]:
         options = self._options
-        form = format_of(source, options.get("format"))
+        form = format_of(source, options.get("format", "vectors" if "vector_column" in options else None))
+        for key in ("vector_column", "score_column", "variety") * (VECTORS not in form.traits):
+            if key in options:
+                raise InputError(f"{flag(key)} is for vectors, and this is read as {form.name}; add --from vectors")
         table_flags = [key for key in options if _is_for_tables(key, options) and key not in form.traits]
         if TABLE not in form.traits and "group_by" in table_flags:
             raise InputError(f"--group-by reads long tables, and this is read as {form.name}; leave the flag out")

@@ -23,8 +23,10 @@ class Format(NamedTuple):
         return parts
 
 
-# Traits: a file holds many instances; the flags for tables apply; its elements are tests. Or one such flag's key.
-MANY, TABLE, SUITE = "many", "table", "suite"
+# Traits: a file holds many instances; the flags for tables apply; its elements are tests, or have vectors.
+# Or the key of one flag for tables.
+MANY, TABLE, SUITE, VECTORS = "many", "table", "suite", "vectors"
+NPY = b"\x93NUMPY"
 
 
 def _opens_with(pattern: bytes) -> Callable[[Source], bool]:
@@ -60,6 +62,8 @@ def _is_mutation_report(source: Source) -> bool:
 
 # The first line that recognises a file wins.
 _TABLE = (
+    Format("vectors", (".npy",), lambda source: source.data.startswith(NPY), "vectors.reading:parts", (TABLE, VECTORS)),
+    Format("similarity", (), None, "vectors.reading:parts", (TABLE, VECTORS)),
     Format("coverage", (".coverage",), _opens_with(b"SQLite format 3"), "suites.coverage_data:parts", (SUITE,)),
     Format(
         "pytest", (".submodrank",), _opens_with(rb'\{\s*"submodrank_record"'), "suites.lines:record_parts", (SUITE,)

@@ -39,7 +39,7 @@ def values_on(
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Instance:
-    """Elements to order and functions to satisfy. Get one from `load`, `from_dict` or `from_arrays`.
+    """Elements to order and functions to satisfy. Get one from `load` or a `from_` function.
 
     `name`, `elements` and `functions` (the ids, in input order) are public; the other fields are not.
     """

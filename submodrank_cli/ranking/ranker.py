@@ -5,8 +5,9 @@ import time
 
 import numpy as np
 
-from submodrank_cli.model.form_kernel import Model
-from submodrank_cli.model.matrix import size
+from submodrank_cli.model.curves import curve_table
+from submodrank_cli.model.form_kernel import MAX, NO_CURVE, REACHED, Model
+from submodrank_cli.model.matrix import NO_ENTRIES, Items, build_matrix, full_values, item_levels, size, unpack
 from submodrank_cli.model.problem import Problem
 from submodrank_cli.ranking.compiled import CompiledRanking
 from submodrank_cli.ranking.pick_kernel import rank
@@ -41,6 +42,8 @@ def ranked(
     """
     global _plain_seconds
     problem, model = (subject, subject.model) if isinstance(subject, Problem) else (None, subject)
+    if _is_plain_facility_location(model):
+        model, adaptive = _by_item(model), False
     may_compile = not (problem and problem.oracles)
     if not (may_compile and _kernel_is_ready(model, size(model.matrix) * _SECONDS_PER_ENTRY)):
         began = glanced = time.perf_counter()
@@ -72,6 +75,27 @@ def ranked(
             return compiled.order, False
         notices.status(f"ranking: {len(compiled.order):,} elements placed")
     return compiled.order, True
+
+
+def _is_plain_facility_location(model: Model) -> bool:
+    """One function of maxima, wanted whole, at equal costs, under a slope: more gain is then always a higher score."""
+    if len(model.weight) != 1 or model.matrix.rule[0] != MAX or model.curve[0] == NO_CURVE or model.head_start[0]:
+        return False
+    curve, table = model.curve[0], model.curves
+    start, end = table.step_start[curve : curve + 2]
+    slopes = table.sloped[curve] and end > start and table.step_share[end - 1] == 1 and model.weight[0] > 0
+    if not slopes or not 0 < model.cost.min() == model.cost.max():
+        return False
+    return bool(model.threshold[0] >= full_values(model.matrix)[0] * REACHED)
+
+
+def _by_item(model: Model) -> Model:
+    """A function per item, whose greedy scores add up to the gain. A pick then updates only its own items."""
+    _, items = unpack(model.matrix)
+    n, most = len(items.weight), item_levels(model.matrix.rule, items)
+    matrix = build_matrix(np.full(n, MAX), len(model.cost), NO_ENTRIES, Items(np.arange(n), np.ones(n), items.entries))
+    threshold, no_curves = np.where(most > 0, most, 1), np.full(n, NO_CURVE, np.int32)
+    return Model(matrix, model.cost, items.weight * most, threshold, np.zeros(n), no_curves, curve_table(()))
 
 
 def _kernel_is_ready(model: Model, expected: float) -> bool:

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from submodrank_cli.report import words
-from submodrank_cli.report.positions import covered_shares, item_progress, order_rows
+from submodrank_cli.report.positions import order_rows, shown_progress
 from submodrank_cli.report.words import number, percent
 from submodrank_cli.solving.explanation import Record
 from submodrank_cli.solving.result import Comparison, Result
@@ -32,13 +32,7 @@ class Grid(NamedTuple):
 
 def order_grid(result: Result, most: int | None) -> Grid:
     timed, kept = result.problem.has_costs, result.problem.kept_share
-    rows = order_rows(result, most)
-    if result.problem.merged:
-        new, shares = item_progress(result)
-        rows = [
-            row._replace(newly_covered=int(new[row.position]), share_covered=float(shares[row.position]))
-            for row in rows
-        ]
+    new, shares = shown_progress(result)
     return Grid(
         [
             Column("#"),
@@ -54,12 +48,12 @@ def order_grid(result: Result, most: int | None) -> Grid:
                 row.label,
                 number(row.time) if timed else None,
                 number(row.score),
-                f"{row.newly_covered:,}",
-                percent(row.share_covered),
-                percent(row.share_covered * kept) if kept < 1 else None,
-                row.share_covered * kept,
+                None if new is None else f"{new[row.position]:,}",
+                percent(shares[row.position]),
+                percent(float(shares[row.position]) * kept) if kept < 1 else None,
+                float(shares[row.position]) * kept,
             )
-            for row in rows
+            for row in order_rows(result, most)
         ],
     )
 
@@ -108,9 +102,7 @@ def comparison_grid(comparison: Comparison, picks: int) -> Grid:
                 words.cost(result.cost),
                 f"{ratio:,.3f}",
                 None if result.bound is None else "optimal" if result.optimal else f"<= {words.excess(result)}",
-                (item_progress(result)[1] if result.problem.merged else covered_shares(result))[
-                    np.searchsorted(result.evaluation.time, moments, "right") - 1
-                ].tolist(),
+                shown_progress(result)[1][np.searchsorted(result.evaluation.time, moments, "right") - 1].tolist(),
                 ", ".join(words.shortened(e, 30) for e in result.problem.ids(result.evaluation.order[:picks])),
             )
             for result, ratio in zip(comparison.results, comparison.ratios, strict=True)

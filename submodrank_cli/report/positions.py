@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from submodrank_cli.model.form_kernel import NO_CURVE
 from submodrank_cli.model.matrix import unpack
 from submodrank_cli.solving.explanation import order_scores
 from submodrank_cli.solving.result import Result
@@ -29,8 +30,21 @@ def covered_shares(result: Result) -> Floats:
     return np.where(waiting[1:] > 0, np.minimum(shares, np.nextafter(1, 0)), shares)
 
 
-def item_progress(result: Result) -> tuple[Ints, Floats]:
-    """For a merged cover, by position from 0: the items that are new there, and the share of their weight so far."""
+def shown_progress(result: Result) -> tuple[Ints | None, Floats]:
+    """By position from 0: how many are newly covered there, and the share of the weight so far.
+
+    One function alone would show nothing until the end. A merged cover shows its items, and a curve its fall.
+    """
+    problem, evaluation = result.problem, result.evaluation
+    if problem.merged:
+        return _item_progress(result)
+    if len(problem.functions) == 1 and problem.model.curve[0] != NO_CURVE and evaluation.relief.any():
+        waiting = suffix_sums(evaluation.relief)
+        return None, 1 - waiting[1:] / waiting[0]
+    return np.bincount(evaluation.position, minlength=len(evaluation.time)), covered_shares(result)
+
+
+def _item_progress(result: Result) -> tuple[Ints, Floats]:
     _, items = unpack(result.problem.model.matrix)
     size = len(result.evaluation.time)
     first = np.full(len(items.weight), size)

@@ -7,6 +7,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from submodrank_cli.bounds import levels
 from submodrank_cli.bounds.floors import Floors
 from submodrank_cli.bounds.lagrangian import cut_at_prefixes, sweep
 from submodrank_cli.bounds.pieces import pieces_of
@@ -109,6 +110,9 @@ class Proof:
             horizon = goal.budget + 1 if self._reduced.whole_costs else goal.budget * (1 + 1e-9)
             floors = Floors(self._reduced, pieces, horizon if goal.has_budget else best.spent)
             cut_at_prefixes(model, pieces, floors, best.elements, allowance)
+            if levels.suits(model, pieces):
+                times = floors.times[floors.times > 0][-1 if goal.has_budget else 0 :]
+                levels.cut_by_levels(model, pieces, floors, best.elements, times, allowance.part(_SWEEP_SHARE))
             sweep(model, pieces, floors, best.elements, _SWEEP_STEPS, allowance.part(_SWEEP_SHARE))
             self._raise(
                 floors.heights[-1] if goal.has_budget else floors.edges[np.count_nonzero(floors.heights > goal.allowed)]

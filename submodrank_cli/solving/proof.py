@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from submodrank_cli.bounds import levels
 from submodrank_cli.bounds.ascent_kernel import ascend
 from submodrank_cli.bounds.floors import Floors
 from submodrank_cli.bounds.lagrangian import cut_at_prefixes, sweep
@@ -113,6 +114,9 @@ class Proof:
     def _relax(self, allowance: Allowance) -> tuple[bool, bool]:
         """A short sweep, then the LP. Returns whether the LP had enough time, and whether more sweeps can beat it."""
         model, pieces, matrix = self._model, self._pieces, self._model.matrix
+        if levels.suits(model, pieces):  # they come close to the strongest LP, which those below are not
+            times = self.floors.times
+            levels.cut_by_levels(model, pieces, self.floors, self.best.order, times[times > 0], allowance)
         start = jit.clock()
         sweep(model, pieces, self.floors, self.best.order, _PROBE_STEPS, allowance)
         self._steps_per_second = _PROBE_STEPS / max(jit.clock() - start, 1e-6)

@@ -21,7 +21,10 @@ def located(place: str) -> Iterator[None]:
 
 def quote(value: object, width: int = 60) -> str:
     """A user's value, short and free of control characters."""
-    text = repr(value)
+    return abridged(repr(value), width)
+
+
+def abridged(text: str, width: int = 60) -> str:
     return text if len(text) <= width else text[: width - 3] + "..."
 
 

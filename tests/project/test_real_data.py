@@ -7,6 +7,7 @@ import pytest
 import submodrank_cli as sr
 from benchmarks.apfd import apfd_by_method
 from benchmarks.references import REFERENCES, SUITE_OPTIMA, SURVEY_OPTIMA
+from benchmarks.vectors import METHODS, measured
 from tests.conftest import cli
 
 
@@ -51,6 +52,11 @@ def test_published_apfd(subject, total, additional, data):
     assert measured["as published"] == pytest.approx(additional, abs=0.002)
     # Not the published method, which starts afresh only once. docs/benchmarks.md has the difference.
     assert measured["--tail repeat"] > measured["static"] + 0.08
+
+
+def test_vectors_shorten_the_wait_for_each_meaning_of_a_query(data):
+    engine, ours = (measured(data, METHODS[name]).mean(axis=0) for name in ("the engine's order", "submodrank"))
+    assert engine.round(2).tolist() == [0.5, 10.21] and ours[0] >= 0.55 and ours[1] <= 8
 
 
 def test_our_run_beats_the_baseline_by_trecs_own_measure(data):

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 
 from submodrank_cli.formats.layouts import headers, long_columns, matrix
-from submodrank_cli.formats.options import ReadOptions
+from submodrank_cli.formats.options import ReadOptions, as_flags
 from submodrank_cli.formats.part import Part
 from submodrank_cli.formats.registry import FORMATS, TABLE
 from submodrank_cli.formats.source import Source, stem
@@ -65,6 +65,7 @@ def _parts(source: Source, options: ReadOptions) -> Iterator[Part]:
     try:
         table = open_table(source, options, partial(_find_header, options))
     except NoHeader as error:
+        _refuse_vectors(error.columns)
         raise _Misfit(_lacks_columns(error.columns, options)) from error
     if not len(table.lines):
         raise InputError("has a header but no rows; check the step that wrote it")
@@ -73,11 +74,19 @@ def _parts(source: Source, options: ReadOptions) -> Iterator[Part]:
     return _matrix_parts(table, name, options)
 
 
+def _refuse_vectors(columns: Sequence[str]) -> None:
+    for name in columns:
+        if header_key(name) in ("vector", "vectors", "embedding", "embeddings"):
+            named = "" if header_key(name) == "vector" else f" {as_flags({'vector_column': name})}"
+            raise InputError(f"has the column {quote(name)}; to rank rows by their vectors, add --from vectors{named}")
+
+
 def _matrix_parts(table: Table, name: str, options: ReadOptions) -> Iterator[Part]:
     try:
         for part in matrix.parts(table, name, options):
             yield part if part.place else part._replace(read=partial(_same, part.read()))
     except InputError as error:
+        _refuse_vectors([] if _is_matrix(options) else table.header)
         raise _Misfit(error if _is_matrix(options) else f"{error} (read as a matrix)") from None
 
 

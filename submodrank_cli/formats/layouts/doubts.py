@@ -24,6 +24,8 @@ _NAMES = {
     "weight": re.compile(r"(.*_)?(weights?|wt|wgt|wght)\d*|weight_.*|count|freq|frequency"),
     "cost": re.compile(r"(.*_)?(costs?|price|duration|seconds|runtime)"),
     "threshold": re.compile(r"thresholds?"),
+    "score": re.compile(r"(.*_)?(scores?|relevance|similarity)|bm25"),
+    "element": re.compile(r"(.*_)?id|doc_?(id|no)|url"),
     "value": re.compile(r"values?|ratings?|stars|scores?|points|grade"),
 }
 _ID_NAME = re.compile(r"(.*[_.])?id|(user|item|movie|resp|case|record|respondent)_?id|user|respondent|unnamed:_0")
@@ -36,6 +38,9 @@ def role_hint(names: Sequence[str], open_roles: Collection[str]) -> str:
         for role, pattern in _NAMES.items():
             if role in open_roles and header_key(name) != role and pattern.fullmatch(header_key(name)):
                 return f"; if {quote(name)} holds the {role}s, add {as_flags({f'{role}_column': name})}"
+    for name in names if "group" in open_roles else ():
+        if re.fullmatch(r"(q|query|topic|question)(_?id)?", header_key(name)):
+            return f"; for an order per {quote(name)}, add {as_flags({'group_by': name})}"
     for name in names:
         if header_key(name) in open_roles:
             return f"; {quote(name)} is hidden, so unhide it to use it"

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from submodrank_cli.formats.tables.cells import Typed
+from submodrank_cli.formats.tables.cells import Typed, cell_of
 from submodrank_cli.formats.tables.columns import Column
 from submodrank_cli.formats.tables.table import Table
 from submodrank_cli.support import limits
@@ -16,7 +16,8 @@ from submodrank_cli.support.errors import InputError, count, quote
 def pieces(cell: str, separator: str | None) -> list[str]:
     """A list that is written with brackets, as Python and JSON do, loses them and its quotes."""
     if isinstance(cell, Typed) or separator is None:
-        return list(cell.items) if isinstance(cell, Typed) and cell.items is not None else [cell] * bool(cell.strip())
+        listed = cell.listed if isinstance(cell, Typed) else None
+        return [cell] * bool(cell.strip()) if listed is None else list(map(cell_of, listed))
     text = cell.strip()
     bracketed = text.startswith("[") and text.endswith("]") and text.count("[") == 1
     found = [piece.strip() for piece in (text[1:-1] if bracketed else text).split(separator)]
@@ -27,7 +28,7 @@ def pieces(cell: str, separator: str | None) -> list[str]:
 
 def holds_lists(column: Column) -> bool:
     """Whether the file itself says so."""
-    return not column.numeric and any(cell.items is not None for cell in column.typed().values())
+    return not column.numeric and any(cell.listed is not None for cell in column.typed().values())
 
 
 def _lists(column: Column, separator: str | None) -> tuple[Column, Ints, Ints]:

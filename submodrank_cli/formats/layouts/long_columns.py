@@ -72,7 +72,7 @@ def in_groups(table: Table, group: int | None, name: str, read: Callable[[Table,
         yield Part(name, partial(read, table, name))
     else:
         for label, rows in table.groups(group):
-            yield Part(label, partial(read, rows, label), f"group {quote(label)}")
+            yield Part(label, partial(read, table.take(rows), label), f"group {quote(label)}")
 
 
 def note_unused(table: Table, options: ReadOptions, columns: Mapping[str, int], roles: Collection[str]) -> list[str]:

@@ -101,6 +101,14 @@ class TypedColumn(Column):
             return Coded(codes, ["" if value is None else Typed(str(value).lower(), float(value)) for value in values])
         return Coded(codes, list(map(cell_of, values)))
 
+    def flat_lists(self) -> tuple[Ints, Any] | None:
+        kind = getattr(self.cells.type, "value_type", None)
+        if kind is None or not (pa.types.is_floating(kind) or pa.types.is_integer(kind)):
+            return None
+        lengths = pc.fill_null(pc.list_value_length(self.cells), 0).to_numpy()
+        limits.check(int(lengths.sum()), limits.CELLS, "cells")
+        return lengths, pc.list_flatten(self.cells).to_numpy()
+
     def fault(self) -> tuple[int, str] | None:
         return None if self.numeric else super().fault()
 

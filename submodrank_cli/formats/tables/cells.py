@@ -8,7 +8,7 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import Any, NamedTuple, Self
 
-from submodrank_cli.support.errors import InputError, quote
+from submodrank_cli.support.errors import InputError, abridged, quote
 from submodrank_cli.support.quantities import parse_number, parse_signed, parse_threshold, plain
 
 _FORMULA = re.compile(r"'*[=+\-@\s]")
@@ -22,7 +22,7 @@ class Typed(str):
 
     number: float | None
     percent: float | None  # the number before the sign, if it is shown with one
-    items: tuple[str, ...] | None  # the cells of a list
+    listed: list[Any] | None  # the values of a list
     fault: str | None  # why it is neither an id nor a number
 
     def __new__(
@@ -30,11 +30,11 @@ class Typed(str):
         text: str,
         number: float | None = None,
         percent: float | None = None,
-        items: tuple[str, ...] | None = None,
+        listed: list[Any] | None = None,
         fault: str | None = None,
     ) -> Self:
         cell = super().__new__(cls, text)
-        cell.number, cell.percent, cell.items, cell.fault = number, percent, items, fault
+        cell.number, cell.percent, cell.listed, cell.fault = number, percent, listed, fault
         return cell
 
     def __eq__(self, other: object) -> bool:
@@ -51,9 +51,9 @@ def cell_of(value: Any) -> str:
     if value is None or isinstance(value, str):
         return value or ""
     if isinstance(value, list | dict):
-        items = tuple(map(cell_of, value)) if isinstance(value, list) else None
-        fault = f"{quote(value)} is {'a list' if isinstance(value, list) else 'an object'}; give one id or number"
-        return Typed(quote(value), items=items, fault=fault)
+        text, listed = repr(value), value if isinstance(value, list) else None
+        kind = "an object" if listed is None else "a list"
+        return Typed(text, listed=listed, fault=f"{abridged(text)} is {kind}; give one id or number")
     return _scalar_cell(value)
 
 

@@ -94,6 +94,10 @@ class Column:
             self._ids = self.coded() if clean == labels else Coded(encode(clean, index)[codes], list(index))
         return self._ids
 
+    def flat_lists(self) -> tuple[Ints, Any] | None:
+        """The lengths of its lists and all their numbers, if its file declares it to hold such."""
+        return None
+
     def plain_numbers(self) -> Floats | None:
         """The cells as floats, NaN where empty, if all are written as Python writes them."""
         codes, labels = self.coded()

@@ -184,7 +184,8 @@ class Table:
     def skipping(self, *things: str) -> "Table":
         return replace(self, skipped=(*self.skipped, *things))
 
-    def groups(self, column: int) -> Iterator[tuple[str, "Table"]]:
+    def groups(self, column: int) -> Iterator[tuple[str, Ints]]:
+        """Each id of a column, and the rows that have it."""
         ids = codes, labels = self.ids(column)
         if "" in labels:
             place = self.place(ids.first_row(ids.code("")), column)
@@ -192,7 +193,7 @@ class Table:
         rows = stable_order(codes)
         starts = offsets(codes[rows], len(labels))
         for code, label in enumerate(labels):
-            yield label, self.take(rows[starts[code] : starts[code + 1]])
+            yield label, rows[starts[code] : starts[code + 1]]
 
 
 def head_of(rows: Iterator[Row]) -> list[Row]:

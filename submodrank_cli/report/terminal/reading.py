@@ -19,6 +19,8 @@ _DIALECT = {
 def how_read(instance: Instance) -> Iterator[str]:
     """Nothing for our own JSON, which leaves nothing to choose."""
     reading = instance.reading
+    if "neighbours" in reading:
+        yield f"similarities kept: each element's {reading['neighbours']} nearest, and a few landmarks"
     if "layout" not in reading:
         if reading.get("format", "json") not in ("json", "jsonl"):
             yield f"format: {reading['format']}"
