@@ -31,6 +31,7 @@ class Walk:
         rule = model.matrix.rule
         self._noisy = np.repeat(rule == NOISY_OR, np.diff(model.matrix.item_start)) if len(self.level) else rule[:0] > 0
         self._any_noisy, self._all_have_items = bool(self._noisy.any()), bool(len(self.level) and has_items(rule).all())
+        self._an_entry_per_pair = self._all_have_items and len(model.matrix.entry_item) == len(model.matrix.pair_gain)
 
     def along(self, order: Ints) -> Iterator[Steps]:
         """Oracles are left out."""
@@ -73,6 +74,9 @@ class Walk:
         matrix = self._model.matrix
         if not len(self.level):
             return matrix.pair_gain[pairs]
+        if self._an_entry_per_pair:
+            item = matrix.entry_item[pairs]
+            return self._rises(item, matrix.entry_value[pairs], self.level[item]) * matrix.item_weight[item]
         which, entry = members(matrix.pair_start, pairs)
         item = matrix.entry_item[entry].astype(np.int64)
         held = sums(
@@ -89,7 +93,7 @@ class Walk:
         matrix = self._model.matrix
         self.value[matrix.pair_function[pairs]] += gains
         if len(self.level):
-            _, entry = spans(matrix.pair_start, pairs)
+            entry = pairs if self._an_entry_per_pair else spans(matrix.pair_start, pairs)[1]
             item, value = matrix.entry_item[entry], matrix.entry_value[entry]
             level = self.level[item]
             self.level[item] = np.where(self._noisy[item], level + value * (1 - level), np.maximum(level, value))

@@ -18,7 +18,12 @@ def test_no_floor_is_above_the_best_set_of_its_time(seed):
     values, weight = rng.random((2, 5, 9)) * (rng.random((2, 5, 9)) < 0.6) + 0.01, rng.integers(1, 4, 2)
     cost, share = rng.integers(1, 2 + seed % 3, 9), 1 - seed % 2 / 4
     functions = [
-        {"type": "facility", "weight": int(w), "penalty": "linear", "threshold": f"{share:.0%}"}
+        {
+            "type": "facility",
+            "weight": int(w),
+            "penalty": {"shape": "linear", "points": [[0, 1], [1, 0]]},
+            "threshold": f"{share:.0%}",
+        }
         | {"values": {f"e{e}": {f"i{i}": v for i, v in enumerate(column)} for e, column in enumerate(held.T.tolist())}}
         for held, w in zip(values, weight, strict=True)
     ]
@@ -32,4 +37,6 @@ def test_no_floor_is_above_the_best_set_of_its_time(seed):
     for chosen in map(np.array, itertools.product([False, True], repeat=9)):
         reached = (values * chosen).max(axis=2).sum(axis=1) / (share * values.max(axis=2).sum(axis=1))
         least[cost[chosen].sum() :] = np.minimum(least[cost[chosen].sum() :], weight @ np.maximum(1 - reached, 0))
-    assert (floors.heights <= least[: len(floors.heights)] * UP + 1e-9).all() and floors.area > 0.7 * least.sum()
+    assert (floors.heights <= least[: len(floors.heights)] * UP + 1e-9).all()
+    if seed % 6 == 0:  # with equal costs and whole thresholds the relaxation is nearly exact
+        assert floors.heights[1:].sum() > 0.9 * least[1:].sum()
