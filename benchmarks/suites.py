@@ -13,6 +13,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 from statistics import fmean, median
 from typing import Any
@@ -101,25 +102,28 @@ def failing_sets(root: Path, record: Record, broken: set[str]) -> Iterator[set[s
 
 
 def measure(root: Path) -> None:
-    recording = f"--submodrank-record={root / 'src'}"
-    usual = run(root, recording)
-    orders, small = {"pytest's": list(usual)}, len(usual) < LARGE
+    """Each order is judged by the durations of its own run, so that it pays for its own warming up."""
+
+    def recorded(*flags: str) -> tuple[dict[str, str], Record]:
+        return run(root, f"--submodrank-record={root / 'src'}", *flags), parse_record(read_source(root / NAME).data)
+
+    usual, record = recorded()
+    runs, small = {"pytest's": (usual, record)}, len(usual) < LARGE
+    kept = run(root, "--submodrank-target=100%", "--co")
+    plain, ordering = in_turns(3, lambda: run(root, "--co"), lambda: run(root, "--submodrank", "--co"))
+    reordered, _ = runs["`--submodrank`"] = recorded("--submodrank")
     if small:
         run(root, "--donde=src")
-        orders["pytest-pitch"] = list(run(root, "--pitch", "--co"))
-    kept = run(root, "--submodrank-target=100%", "--co")
-    plain, ordering = in_turns(1, lambda: run(root, "--co"), lambda: run(root, "--submodrank", "--co"))
-    # The durations that judge the orders come from a second recording, which is the reordered run.
-    orders["`--submodrank`"] = list(reordered := run(root, "--submodrank", recording))
+        runs["pytest-pitch"] = recorded("--pitch")
     changed = sum(reordered.get(test, outcome) != outcome for test, outcome in usual.items())
     print(f"{root.name}: {len(usual):,} and {len(reordered):,} tests, {changed} other outcomes; ", end="")
     print(f"collection {plain:.2f} s, with ordering {ordering:.2f} s", flush=True)
-    record, broken = parse_record(read_source(root / NAME).data), {test for test in usual if usual[test] == "failed"}
-    mutants = [failing for _, failing in zip(range(MUTANTS * small), failing_sets(root, record, broken), strict=False)]
-    for name, order in orders.items():
+    broken = {test for test in usual if usual[test] == "failed"}
+    mutants = list(islice(failing_sets(root, record, broken), MUTANTS * small))
+    for name, (order, own) in runs.items():
         place = {test: k for k, test in enumerate(order, 1)}
         first = [min(place.get(test, len(order)) for test in failing) for failing in mutants]
-        times = " | ".join(f"{seconds:.3g} s" for seconds in seconds_to_cover(order, record))
+        times = " | ".join(f"{seconds:.3g} s" for seconds in seconds_to_cover(list(order), own))
         print(f"| {root.name} | {name} | {times} | {f'{fmean(first):.0f} ({median(first):.0f})' if first else ''} |")
     missed = sum(failing.isdisjoint(kept) for failing in mutants)
     print(f"{root.name}: the {len(kept):,} tests of a 100% target miss {missed} of {len(mutants)} mutants", flush=True)

@@ -2,6 +2,7 @@
 
 import inspect
 import json
+from types import SimpleNamespace
 from typing import get_args
 
 import typer
@@ -9,6 +10,7 @@ import typer
 import submodrank_cli as sr
 from submodrank_cli.cli.app import build_app
 from submodrank_cli.formats.options import ReadOptions
+from submodrank_cli.plugin import pytest_addoption
 from tests.conftest import JAGUAR, ROOT, cli
 
 LIST = ROOT / "tests/released/surface.txt"
@@ -88,8 +90,16 @@ def _python():
                     yield f"python {name}({parameter.name}=)"
 
 
+def _plugin():
+    flags = []
+    pytest_addoption(
+        SimpleNamespace(getgroup=lambda *_: SimpleNamespace(addoption=lambda flag, **_: flags.append(flag)))
+    )
+    return [f"flag pytest {flag}" for flag in flags]
+
+
 def current():
-    return {*_flags(), *_outputs(), *_python()}
+    return {*_flags(), *_plugin(), *_outputs(), *_python()}
 
 
 def listed():

@@ -37,6 +37,7 @@ def test_no_floor_is_above_the_best_set_of_its_time(seed):
     for chosen in map(np.array, itertools.product([False, True], repeat=9)):
         reached = (values * chosen).max(axis=2).sum(axis=1) / (share * values.max(axis=2).sum(axis=1))
         least[cost[chosen].sum() :] = np.minimum(least[cost[chosen].sum() :], weight @ np.maximum(1 - reached, 0))
+    least *= reduced.model.weight.sum() / weight.sum()  # the reduction has its own unit
     assert (floors.heights <= least[: len(floors.heights)] * UP + 1e-9).all()
     if seed % 6 == 0:  # with equal costs and whole thresholds the relaxation is nearly exact
         assert floors.heights[1:].sum() > 0.9 * least[1:].sum()

@@ -5,6 +5,8 @@ import json
 import random
 import re
 
+import numpy as np
+import pandas as pd
 import pytest
 import typer
 
@@ -12,12 +14,14 @@ import submodrank_cli as sr
 from submodrank_cli.cli.app import build_app
 from tests.conftest import INSTANCES, ROOT
 from tests.manual import blocks, recipe, succeed
+from tests.plugin.projects import SLOW, Project
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 @pytest.mark.parametrize(
-    "name", ["README.md", "docs/modelling.md", "docs/commands.md", "docs/formats.md", "docs/python.md"]
+    "name",
+    ["README.md", *(f"docs/{page}.md" for page in ("modelling", "commands", "formats", "python", "tests", "vectors"))],
 )
 def test_examples(name, tmp_path, monkeypatch):
     (tmp_path / "instances").symlink_to(INSTANCES)
@@ -48,6 +52,41 @@ def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
         text = (page.parent / (target or page.name)).read_text("utf-8")
         assert not anchor or anchor in [title.lower().replace(" ", "-") for title in re.findall(r"(?m)^#+ (.*)", text)]
+
+
+def test_the_pytest_recipe(tmp_path):
+    project, (recording, working, _, measuring) = Project(tmp_path), recipe("Order a pytest suite")
+    project.write({"faults.csv": f"test,fault\n{SLOW},1\n"})
+    project.commit()
+    assert "6 tests ordered" in succeed(recording, tmp_path)
+    project.edit("app.py", "return x", "return +x")
+    assert re.search("(?s)first 2 tests of changed lines.*of 6 tests selected", succeed(working, tmp_path))
+    apfd, order = succeed(measuring, tmp_path), (tmp_path / "order.txt").read_text().splitlines()
+    assert f"APFD {1 - (order.index(SLOW) + 0.5) / 6:.4f}" in apfd
+
+
+def test_the_survey_recipe(write, tmp_path):
+    rows = ["1,4,N,5,1,1", "2,3,S,1,4,5", "3,2,S,1,1,4", "4,1,N,1,1,1"]
+    write("survey.csv", "\n".join(["resp,wt,region,mint,plum,lemon", *rows]))
+    (commands,) = recipe("A product range from a survey")
+    shown = succeed(commands, tmp_path)
+    assert re.search(r"(?s)1 +50.0%.*2 +90.0%.*These 2 of 3 cover 70.0%.*no 1 can cover 75%", shown)
+    assert "<svg" in (tmp_path / "reach.html").read_text("utf-8")
+
+
+def test_the_vectors_recipe(write, tmp_path):
+    rng, meanings = np.random.default_rng(0), [0] * 12 + [1] * 5 + [2] * 3
+    rows = [
+        {"query": query, "element": f"d{k}", "score": -k, "vector": rng.normal(np.eye(8)[meaning], 0.02).tolist()}
+        for query in "xy"
+        for k, meaning in enumerate(meanings)
+    ]
+    pd.DataFrame(rows).to_parquet(tmp_path / "results.parquet")
+    write("judgments.qrels", "".join(f"{q} {meaning} d{k} 1\n" for q in "xy" for k, meaning in enumerate(meanings)))
+    write("passages.jsonl", "".join(json.dumps(row | {"tokens": 160}) + "\n" for row in rows[:20]))
+    ranking, selecting = recipe("A varied first page")
+    assert re.search(rf"engine +{(1 + 13 + 18) / 6:.3f}.*\nvaried +1.000", succeed(ranking, tmp_path))
+    assert sorted(meanings[int(chosen[1:])] for chosen in succeed(selecting, tmp_path).split()) == [0, 1, 2]
 
 
 def test_the_search_recipe(write, tmp_path, monkeypatch, capsys):
