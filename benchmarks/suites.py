@@ -113,7 +113,9 @@ def measure(root: Path) -> None:
     plain, ordering = in_turns(3, lambda: run(root, "--co"), lambda: run(root, "--submodrank", "--co"))
     reordered, _ = runs["`--submodrank`"] = recorded("--submodrank")
     if small:
-        run(root, "--donde=src")
+        # Its recorder fails on a suite with skipped tests, so it gets the others.
+        (root / "only.json").write_text(json.dumps([test for test in usual if usual[test] != "skipped"]))
+        run(root, "--donde=src", ONLY="only.json")
         runs["pytest-pitch"] = recorded("--pitch")
     changed = sum(reordered.get(test, outcome) != outcome for test, outcome in usual.items())
     print(f"{root.name}: {len(usual):,} and {len(reordered):,} tests, {changed} other outcomes; ", end="")
