@@ -33,6 +33,7 @@ def _overview(
       submodrank generate web-search | submodrank solve -
       submodrank solve tests.csv -a refine --bound
       submodrank select survey.csv --from matrix --budget 5
+      submodrank solve results.parquet --from vectors
       submodrank compare tests.csv --order mine.txt
 
     Put elements in the order that satisfies many needs soonest. Each need is a

@@ -59,6 +59,12 @@ def _algorithm(value: str) -> None:
         raise InputError(f"{value!r} is not one of {', '.join(get_args(Algorithm))}")
 
 
+def _variety(value: float) -> None:
+    from submodrank_cli.formats.vectors.candidates import parse_variety
+
+    parse_variety(value)
+
+
 def _delimiter(value: str) -> None:
     from submodrank_cli.formats.tables.delimited import delimiter_of
 
@@ -173,7 +179,12 @@ _READING: dict[str, Any] = {
     ],
     "variety": Annotated[
         float | None,
-        _option(_MODEL, "X", "For vectors: from 0, scores alone, to 1, vectors alone. Default: 0.5.", min=0, max=1),
+        _option(
+            _MODEL,
+            "X",
+            "For vectors: from 0, scores alone, to 1, vectors alone. Default: 0.5.",
+            callback=checked(_variety),
+        ),
     ],
     "weights": Annotated[str | None, _option(_MODEL, "FILE", "A table of function and weight.")],
     "costs": Annotated[str | None, _option(_MODEL, "FILE", "A table of element and cost.")],

@@ -122,14 +122,15 @@ class Orderer:
 
         listed = read_order_file(self._config.invocation_params.dir / self._file, {}).for_ids("", ids, False)
         rank, places = {without_group(test): place for place, test in reversed(list(enumerate(listed)))}, {}
+        # pytest moves its root up to hold the order file, if that is given as a separate argument.
+        root, here = self._config.rootpath, self._config.invocation_params.dir
+        above = f"{here.relative_to(root).as_posix()}/" if here.is_relative_to(root) else ""
         for test in ids:
-            if test in rank:
-                places[test] = rank[test]
+            if (name := test if test in rank else test.removeprefix(above)) in rank:
+                places[test] = rank[name]
                 continue
-            words = ".".join(dotted(function := test.partition("[")[0])).split(".")
-            if names := [
-                name for name in (function, *(".".join(words[k:]) for k in range(len(words)))) if name in rank
-            ]:
+            words = ".".join(dotted(function := name.partition("[")[0])).split(".")
+            if names := [one for one in (function, *(".".join(words[k:]) for k in range(len(words)))) if one in rank]:
                 places[test] = rank[names[0]]
         if ids and not places:
             raise InputError(f"{self._file} has none of these tests, such as {quote(ids[0])}")

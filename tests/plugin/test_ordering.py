@@ -110,5 +110,10 @@ def test_an_order_file_needs_no_record(tmp_path):
     )
     session = project.pytest("--submodrank-order=order.txt")
     assert session.ran == [NOTHING, QUICK, AB, C, DE, SLOW] and "1 unknown test first" in session.said
+    inner = Project(tmp_path / "inner")
+    for folder in (tmp_path, inner.root):
+        (folder / "pytest.ini").unlink()
+    assert "4 tests in the order of" in inner.pytest("--submodrank-order", "../order.txt", "-k", "not slow").said
+    project = Project(tmp_path / "other")
     session = project.pytest("--submodrank-order=missing.txt")
     assert session.ran == USUAL and "warning" in session.said

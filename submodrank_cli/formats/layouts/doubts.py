@@ -120,6 +120,11 @@ def _is_total(name: str) -> bool:
     return bool(_TOTALS.fullmatch(header_key(name)))
 
 
+def about_the_last_id(name: str) -> None:
+    if _is_total(name):
+        notices.note(_totals_row(name))
+
+
 def _totals_row(name: str) -> str:
     return f"the row {quote(name)} is an id like any other; if it holds totals, add {as_flags({'ignore_row': name})}"
 

@@ -98,7 +98,7 @@ def _check(values: Any, place: Place, are_similarities: bool) -> None:
     if len(values) > 1 and (values.diagonal() <= low).all():
         notices.note(
             "no candidate is more like itself than like any other. If these are distances, the order is wrong; "
-            "turn them into similarities, such as exp(-distance)"
+            "turn them into similarities, such as exp(-distance). Otherwise fill in the diagonal"
         )
     elif (low < 0).any():
         notices.note(f"similarities below 0, in {count(int((low < 0).sum()), 'row')}, count as 0")

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from submodrank_cli.formats.layouts import headers
+from submodrank_cli.formats.layouts import doubts, headers
 from submodrank_cli.formats.layouts.account import account
 from submodrank_cli.formats.layouts.long_columns import column_names, find_columns, ignored_columns, note_unused
 from submodrank_cli.formats.layouts.matrix import row_ids
 from submodrank_cli.formats.layouts.roles import Rows
 from submodrank_cli.formats.options import ReadOptions, flag
 from submodrank_cli.formats.part import Part
-from submodrank_cli.formats.registry import NPY
+from submodrank_cli.formats.registry import FORMATS, NPY
 from submodrank_cli.formats.source import Source, stem
 from submodrank_cli.formats.tables.cells import is_number
 from submodrank_cli.formats.tables.opening import open_table
@@ -66,7 +66,10 @@ def _find_header(options: ReadOptions, rows: Sequence[Sequence[str]]) -> Header 
 
 def _opened(source: Source, options: ReadOptions, is_square: bool) -> Table:
     try:
-        table = open_table(source, options, partial(_find_header, options))
+        as_records: ReadOptions = (
+            {**options, "format": "records"} if source.suffix in FORMATS["records"].extensions else options
+        )
+        table = open_table(source, as_records, partial(_find_header, options))
     except NoHeader as error:
         raise InputError(
             f"has no vectors in its columns {listing(error.columns)}; name them with --vector-column"
@@ -163,6 +166,7 @@ def _read(
                 raise InputError(f"{error}, or part the queries with --group-by") from None
         ids = row_ids(table, roles["element"], "element")
     ids = ids or _numbered(rows.size)
+    doubts.about_the_last_id(ids[-1])
     instance: Instance = build(name, ids, values, table.place, filled("score"), filled("cost"))
     labels = table.ids(roles["label"]) if "label" in roles else None
     shown = {one: labels.labels[code] for one, code in zip(ids, labels.codes.tolist(), strict=True)} if labels else {}

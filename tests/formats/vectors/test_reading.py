@@ -79,9 +79,10 @@ def test_queries_renamed_columns_and_every_command(tmp_path):
 
 
 def test_a_stranger_among_the_numeric_columns_gets_a_note(tmp_path):
-    WIDE.assign(rank=range(8), url="x").to_csv(path := tmp_path / "a.csv", index=False)
+    WIDE.assign(rank=range(8), url="x", element=[*IDS[1:], "Total"]).to_csv(path := tmp_path / "a.csv", index=False)
     notes = cli("solve", path, "--from=vectors").err
     assert "'rank' counted as part of the vector" in notes and "ignored column 'url'" in notes
+    assert "--ignore-row Total" in notes
 
 
 @pytest.mark.parametrize(
