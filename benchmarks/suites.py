@@ -117,8 +117,8 @@ def measure(root: Path) -> None:
         (root / "only.json").write_text(json.dumps([test for test in usual if usual[test] != "skipped"]))
         run(root, "--donde=src", ONLY="only.json")
         runs["pytest-pitch"] = recorded("--pitch")
-    changed = sum(reordered.get(test, outcome) != outcome for test, outcome in usual.items())
-    print(f"{root.name}: {len(usual):,} and {len(reordered):,} tests, {changed} other outcomes; ", end="")
+    changed = [test for test, outcome in usual.items() if reordered.get(test, outcome) != outcome]
+    print(f"{root.name}: {len(usual):,} and {len(reordered):,} tests, other outcomes: {changed}; ", end="")
     print(f"collection {plain:.2f} s, with ordering {ordering:.2f} s", flush=True)
     broken = {test for test in usual if usual[test] == "failed"}
     mutants = list(islice(failing_sets(root, record, broken), MUTANTS * small))
@@ -127,8 +127,8 @@ def measure(root: Path) -> None:
         first = [min(place.get(test, len(order)) for test in failing) for failing in mutants]
         times = " | ".join(f"{seconds:.3g} s" for seconds in seconds_to_cover(list(order), own))
         print(f"| {root.name} | {name} | {times} | {f'{fmean(first):.0f} ({median(first):.0f})' if first else ''} |")
-    missed = sum(failing.isdisjoint(kept) for failing in mutants)
-    print(f"{root.name}: the {len(kept):,} tests of a 100% target miss {missed} of {len(mutants)} mutants", flush=True)
+    missed = f", which miss {sum(failing.isdisjoint(kept) for failing in mutants)} of {len(mutants)} mutants"
+    print(f"{root.name}: a 100% target keeps {len(kept):,} tests{missed * bool(mutants)}", flush=True)
 
 
 if __name__ == "__main__":

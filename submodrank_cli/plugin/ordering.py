@@ -12,6 +12,7 @@ import pytest
 from submodrank_cli.formats.source import read_source
 from submodrank_cli.formats.suites.diff import Change, read_diff
 from submodrank_cli.formats.suites.record import NAME, parse_record
+from submodrank_cli.plugin.chains import chained, find_chains
 from submodrank_cli.support import notices
 from submodrank_cli.support.errors import InputError, count, located, quote
 from submodrank_cli.support.quantities import parse_number, parse_share
@@ -90,7 +91,7 @@ class Orderer:
 
     def _reorder(self, items: list[pytest.Item]) -> str:
         ids = [item.stash.get(_ID, item.nodeid) for item in items]
-        places, left_out, words = self._from_file(ids) if self._file else self._from_record(ids)
+        places, left_out, words = self._from_file(ids) if self._file else self._from_record(ids, items)
         if dropped := [item for item, test in zip(items, ids, strict=True) if test in left_out]:
             self._config.hook.pytest_deselected(items=dropped)
         running = [(places.get(test, -1), item) for item, test in zip(items, ids, strict=True) if test not in left_out]
@@ -99,7 +100,7 @@ class Orderer:
         unknown = sum(place < 0 for place, _ in running)
         return f"{count(unknown, 'unknown test')} first, then {words.removeprefix('first ')}" if unknown else words
 
-    def _from_record(self, ids: Sequence[str]) -> tuple[dict[str, int], set[str], str]:
+    def _from_record(self, ids: Sequence[str], items: Sequence[pytest.Item]) -> tuple[dict[str, int], set[str], str]:
         if not (path := self._config.rootpath / NAME).exists():
             raise InputError(f"there is no {NAME}; make it with --submodrank-record PACKAGE")
         with located(NAME):
@@ -110,7 +111,7 @@ class Orderer:
 
         order, words = plan(record, known, self._changes() if self._ref else None, self._budget, self._target)
         return (
-            {test: place for place, test in enumerate(order)},
+            {test: place for place, test in enumerate(chained(order, find_chains(ids, items), record))},
             set(known).difference(order) if self._selects else set(),
             words,
         )

@@ -1,4 +1,5 @@
 import re
+import textwrap
 from importlib.metadata import entry_points
 
 import pytest
@@ -88,6 +89,37 @@ class TestIt:
     assert session.out.count("set up") <= 5 and "24 passed" in session.out
     session = project.pytest("--submodrank-budget=0.29", "-s")
     assert session.out.count("set up") in (1, 2)
+
+
+@pytest.mark.parametrize("indent", ["", "    "])
+def test_tests_that_count_on_each_other_s_clean_up_stay_as_they_were(indent, tmp_path):
+    tidy = """
+@pytest.fixture(autouse=True)
+def tidy(*self):
+    "Empties the cache."
+    yield
+    app.cache.clear()
+
+def test_any(*self): time.sleep(0.05)
+
+def test_empty(*self):
+    assert not app.cache
+    app.little()
+"""
+    code = "cache = []\ndef little(): return 1\ndef much():\n" + "    cache.append(1)\n" * 500
+    suite = "import app, time, pytest\n" + "class TestIt:" * bool(indent) + textwrap.indent(tidy, indent)
+    project = Project(
+        tmp_path, {"app.py": code, "test_a.py": suite, "test_b.py": "import app\ndef test_b(): app.much()"}
+    )
+    project.pytest("--submodrank-record=app")
+
+    def ran(code):
+        return [test.rpartition("::")[2] for test in project.pytest("--submodrank", code=code).ran]
+
+    project.edit("test_a.py", "    yield", "    yield None")
+    assert ran(1) == ["test_b", "test_empty", "test_any"]
+    project.edit("test_a.py", "    yield None", "    yield")
+    assert ran(0) == ["test_b", "test_any", "test_empty"]
 
 
 def test_tests_of_changed_lines_go_first(recorded):

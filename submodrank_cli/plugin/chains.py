@@ -1,0 +1,58 @@
+"""Finds tests that count on the clean-up after the test before them, and keeps those as pytest has them.
+
+A fixture that begins with `yield` resets some state after each test, but not before. A test from elsewhere that runs
+just before one of its tests may leave that state dirty.
+"""
+
+import ast
+import inspect
+import textwrap
+from collections.abc import Iterable, Sequence
+from functools import cache
+
+import pytest
+
+from submodrank_cli.formats.suites.record import Record
+
+MAX_SECONDS = 1.0  # a longer chain would hold up the order too much
+
+
+def _only_cleans_up(fixture: object) -> bool:
+    try:
+        definition = ast.parse(textwrap.dedent(inspect.getsource(fixture))).body[0]  # type: ignore[arg-type]
+    except (TypeError, OSError, SyntaxError):
+        return False
+    if not isinstance(definition, ast.FunctionDef | ast.AsyncFunctionDef):
+        return False
+    steps = definition.body[ast.get_docstring(definition) is not None :]
+    return bool(steps) and ast.unparse(steps[0]) == "yield"
+
+
+def find_chains(ids: Sequence[str], items: Sequence[pytest.Item]) -> list[list[str]]:
+    """Per module or class that defines such a fixture, the tests that use it."""
+
+    @cache
+    def owner(parent: pytest.Collector, names: tuple[str, ...]) -> str | None:
+        for node in parent.listchain():
+            if isinstance(node, pytest.Module | pytest.Class) and any(
+                _only_cleans_up(inspect.getattr_static(node.obj, name, None)) for name in names
+            ):
+                return node.nodeid
+        return None
+
+    chains: dict[str, list[str]] = {}
+    for test, item in zip(ids, items, strict=True):
+        if isinstance(item, pytest.Function) and (name := owner(item.parent, tuple(item.fixturenames))):
+            chains.setdefault(name, []).append(test)
+    return list(chains.values())
+
+
+def chained(order: list[str], chains: Iterable[Sequence[str]], record: Record) -> list[str]:
+    """Each short chain stands where its first test stood."""
+    places = {test: (place, 0) for place, test in enumerate(order)}
+    for chain in chains:
+        running = [test for test in chain if test in places]
+        if running and sum(record.tests[test].seconds for test in running) <= MAX_SECONDS:
+            first, _ = min(places[test] for test in running)
+            places.update((test, (first, link)) for link, test in enumerate(running))
+    return sorted(order, key=places.__getitem__)
