@@ -14,7 +14,9 @@ Flags: TypeAlias = np.ndarray[Any, np.dtype[np.bool_]]
 
 
 def stable_order(keys: Ints) -> Ints:
-    """A stable argsort for keys below 2³². One vectorised sort of packed words is several times faster."""
+    """A stable argsort for keys below 2³², by numpy's radix sort of short keys or its vectorised sort of words."""
+    if keys.max(initial=0) < 1 << 16:
+        return np.argsort(keys.astype(np.uint16), kind="stable")
     packed = keys.astype(np.uint64)
     packed <<= np.uint64(32)
     packed |= np.arange(len(keys), dtype=np.uint32)
