@@ -28,6 +28,7 @@ _PATIENCE = 1.5
 HELPERS: dict[Kernel, bool] = {}  # → whether it is compiled into its callers
 _compiled: dict[Kernel, Kernel] = {}
 _interpreted_seconds: dict[Kernel, float] = {}
+_announced: set[Kernel] = set()  # several threads may wait for one kernel
 _lock = threading.Lock()
 _give_up: ContextVar[Callable[[], bool]] = ContextVar("give_up", default=lambda: False)
 _rehearsed: ContextVar[dict[Kernel, Arguments] | None] = ContextVar("rehearsed", default=None)
@@ -147,9 +148,11 @@ def wait_for(calls: dict[Kernel, Arguments]) -> list[Kernel]:
     missing = [kernel for kernel, args in calls.items() if not fetch(kernel, partial(tuple, args), start=True)]
     if not missing:
         return missing
-    names = ", ".join(kernel.__name__.replace("_", " ") for kernel in missing)
-    kept = "first use only" if jit_cache.is_lasting() else "set SUBMODRANK_CACHE to a writable folder to keep it"
-    notices.announce(f"compiling {count(len(missing), 'kernel')}: {names} ({kept})")
+    if news := [kernel for kernel in missing if kernel not in _announced]:
+        _announced.update(news)
+        names = ", ".join(kernel.__name__.replace("_", " ") for kernel in news)
+        kept = "first use only" if jit_cache.is_lasting() else "set SUBMODRANK_CACHE to a writable folder to keep it"
+        notices.announce(f"compiling {count(len(news), 'kernel')}: {names} ({kept})")
     with clock.stopped():
         for done, kernel in enumerate(missing):
             while jit_workers.is_busy(kernel):
