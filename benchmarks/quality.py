@@ -46,10 +46,6 @@ def short() -> None:
     for name, reference in REFERENCES.items():
         costs = [result.cost for result in _refined(reference.load(data_folder()), SHORT)]
         _row(name, reference.adaptive, reference.best_known, _span(costs))
-    for name, unit_costs, best_known in (("scpe1", True, 5), ("scp41", True, 38), ("scp41", False, 429)):
-        cover = REFERENCES[name].load(data_folder(), set_cover=True, unit_costs=unit_costs)
-        label = f"{name}, set cover{'' if unit_costs else ' with its costs'}"
-        _row(label, f"{sr.solve(cover).cost:.0f}", best_known, _span(r.cost for r in _refined(cover, SHORT)))
 
 
 def long() -> None:

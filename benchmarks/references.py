@@ -30,8 +30,8 @@ _SETS = {"format": "sets"}
 _ORLIB = {"format": "orlib", "unit_costs": True}
 
 REFERENCES = {
-    "ratings-20": Reference("movielens/ratings.csv", _RATINGS | {"threshold": 20}, 17112, 15267, 14620, 9001),
-    "ratings-25%": Reference("movielens/ratings.csv", _RATINGS | {"threshold": "25%"}, 84787, 78851, 77122, 42297),
+    "ratings-20": Reference("movielens/ratings.csv", _RATINGS | {"threshold": 20}, 17112, 15267, 14574, 9001),
+    "ratings-25%": Reference("movielens/ratings.csv", _RATINGS | {"threshold": "25%"}, 84787, 78851, 76990, 42297),
     "toulouse-2019": Reference("ballots/toulouse-2019.csv", {"threshold": "50%"}, 11615, 11053, 10748, 7119),
     "toulouse-2022": Reference("ballots/toulouse-2022.csv", {"threshold": "100%"}, 345569, 333615, 326718, 215575),
     "grep-line": Reference("tests/grep-line.txt", _SETS, 11223, 11223, 10746, 10584),
