@@ -51,7 +51,8 @@ def test_every_flag_and_public_name_is_documented():
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
         text = (page.parent / (target or page.name)).read_text("utf-8")
-        assert not anchor or anchor in [title.lower().replace(" ", "-") for title in re.findall(r"(?m)^#+ (.*)", text)]
+        titles = [re.sub(r"[^\w -]", "", title.lower()) for title in re.findall(r"(?m)^#+ (.*)", text)]
+        assert not anchor or anchor in [title.replace(" ", "-") for title in titles]
 
 
 def test_the_pytest_recipe(tmp_path):

@@ -5,6 +5,7 @@ import math
 import random
 from fractions import Fraction
 
+import highspy
 import numpy as np
 import pytest
 
@@ -108,6 +109,7 @@ def test_highs_alone(monkeypatch):
     class Here:
         def __init__(self, function, *arguments):
             self.messages, self.is_running, self.stop = proof.queue.SimpleQueue(), lambda: False, lambda: None
+            highspy.Highs.resetGlobalScheduler(True)  # as in a new process: an earlier LP may have set its threads
             function(self.messages.put, *arguments)
             solved.append(seed)
 
