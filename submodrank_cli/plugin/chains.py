@@ -15,11 +15,14 @@ import pytest
 from submodrank_cli.formats.suites.record import Record
 
 MAX_SECONDS = 1.0  # a longer chain would hold up the order too much
+_FIXTURE = type(pytest.fixture(lambda: None))  # it differs between versions of pytest
 
 
 def _only_cleans_up(fixture: object) -> bool:
+    if type(fixture) is not _FIXTURE:  # a module or a lazy proxy may share a fixture's name
+        return False
     try:
-        definition = ast.parse(textwrap.dedent(inspect.getsource(fixture))).body[0]  # type: ignore[arg-type]
+        definition = ast.parse(textwrap.dedent(inspect.getsource(fixture))).body[0]
     except (TypeError, OSError, SyntaxError):
         return False
     if not isinstance(definition, ast.FunctionDef | ast.AsyncFunctionDef):

@@ -122,6 +122,23 @@ def test_empty(*self):
     assert ran(0) == ["test_b", "test_any", "test_empty"]
 
 
+def test_what_only_shares_a_fixture_s_name_is_left_untouched(recorded):
+    suite = """
+import blank as tmp_path
+
+class Lazy:
+    def __getattr__(self, name): raise RuntimeError("not set up")
+
+request = Lazy()
+
+def test_proxy(request): pass
+
+def test_module(tmp_path): pass
+"""
+    recorded.write({"blank.py": "# nothing", "checks/test_names.py": suite})
+    assert "8 passed" in recorded.pytest("--submodrank").out
+
+
 def test_tests_of_changed_lines_go_first(recorded):
     recorded.commit()
     recorded.edit("app.py", "def small(x):\n    return x", "import os\n\n\ndef small(x):\n    return +x")
