@@ -1,7 +1,7 @@
 """Finds tests that count on the clean-up after the test before them, and keeps those as pytest has them.
 
-A fixture that begins with `yield` resets some state after each test, but not before. A test from elsewhere that runs
-just before one of its tests may leave that state dirty.
+A fixture that begins with `yield`, like a tear-down without a set-up, resets some state after each test but not before.
+A test from elsewhere that runs just before one of its tests may leave that state dirty.
 """
 
 import ast
@@ -9,6 +9,7 @@ import inspect
 import textwrap
 from collections.abc import Iterable, Sequence
 from functools import cache
+from unittest import TestCase
 
 import pytest
 
@@ -16,6 +17,7 @@ from submodrank_cli.formats.suites.record import Record
 
 MAX_SECONDS = 1.0  # a longer chain would hold up the order too much
 _FIXTURE = type(pytest.fixture(lambda: None))  # it differs between versions of pytest
+_HOOKS = {"teardown_function": "setup_function", "teardown_method": "setup_method", "tearDown": "setUp"}
 
 
 def _only_cleans_up(fixture: object) -> bool:
@@ -31,14 +33,22 @@ def _only_cleans_up(fixture: object) -> bool:
     return bool(steps) and ast.unparse(steps[0]) == "yield"
 
 
+def _only_tears_down(holder: object) -> bool:
+    def has(hook: str) -> bool:
+        return inspect.getattr_static(holder, hook, None) not in (None, getattr(TestCase, hook, None))
+
+    return any(has(after) and not has(before) for after, before in _HOOKS.items())
+
+
 def find_chains(ids: Sequence[str], items: Sequence[pytest.Item]) -> list[list[str]]:
-    """Per module or class that defines such a fixture, the tests that use it."""
+    """Per module or class that only cleans up, the tests that it cleans up after."""
 
     @cache
     def owner(parent: pytest.Collector, names: tuple[str, ...]) -> str | None:
         for node in parent.listchain():
-            if isinstance(node, pytest.Module | pytest.Class) and any(
-                _only_cleans_up(inspect.getattr_static(node.obj, name, None)) for name in names
+            if isinstance(node, pytest.Module | pytest.Class) and (
+                _only_tears_down(node.obj)
+                or any(_only_cleans_up(inspect.getattr_static(node.obj, name, None)) for name in names)
             ):
                 return node.nodeid
         return None

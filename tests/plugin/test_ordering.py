@@ -91,13 +91,21 @@ class TestIt:
     assert session.out.count("set up") in (1, 2)
 
 
-@pytest.mark.parametrize("indent", ["", "    "])
-def test_tests_that_count_on_each_other_s_clean_up_stay_as_they_were(indent, tmp_path):
-    tidy = """
-@pytest.fixture(autouse=True)
-def tidy(*self):
-    "Empties the cache."
-    yield
+TIDY = '@pytest.fixture(autouse=True)\ndef tidy(*self):\n    "Empties the cache."\n    yield'
+
+
+@pytest.mark.parametrize(
+    ("holder", "cleaning", "setting_up"),
+    [
+        ("", TIDY, TIDY + " None"),
+        ("class TestIt:", TIDY, TIDY + " None"),
+        ("", "def teardown_function():", "def setup_function(): pass\ndef teardown_function():"),
+        ("class TestIt:", "def teardown_method(self):", "def setup_method(self): pass\ndef teardown_method(self):"),
+        ("class TestIt(unittest.TestCase):", "def tearDown(self):", "def setUp(self): pass\ndef tearDown(self):"),
+    ],
+)
+def test_tests_that_count_on_each_other_s_clean_up_stay_as_they_were(holder, cleaning, setting_up, tmp_path):
+    tests = """
     app.cache.clear()
 
 def test_any(*self): time.sleep(0.05)
@@ -107,19 +115,16 @@ def test_empty(*self):
     app.little()
 """
     code = "cache = []\ndef little(): return 1\ndef much():\n" + "    cache.append(1)\n" * 500
-    suite = "import app, time, pytest\n" + "class TestIt:" * bool(indent) + textwrap.indent(tidy, indent)
-    project = Project(
-        tmp_path, {"app.py": code, "test_a.py": suite, "test_b.py": "import app\ndef test_b(): app.much()"}
-    )
-    project.pytest("--submodrank-record=app")
+    project = Project(tmp_path, {"app.py": code, "test_b.py": "import app\ndef test_b(): app.much()"})
 
-    def ran(code):
-        return [test.rpartition("::")[2] for test in project.pytest("--submodrank", code=code).ran]
+    def ran(head, flag, code):
+        body = textwrap.indent(head + tests, "    " * bool(holder))
+        project.write({"test_a.py": f"import app, time, unittest, pytest\n{holder}\n{body}"})
+        return [test.rpartition("::")[2] for test in project.pytest(flag, code=code).ran]
 
-    project.edit("test_a.py", "    yield", "    yield None")
-    assert ran(1) == ["test_b", "test_empty", "test_any"]
-    project.edit("test_a.py", "    yield None", "    yield")
-    assert ran(0) == ["test_b", "test_any", "test_empty"]
+    ran(cleaning, "--submodrank-record=app", 0)
+    assert ran(setting_up, "--submodrank", 1) == ["test_b", "test_empty", "test_any"]
+    assert ran(cleaning, "--submodrank", 0) == ["test_b", "test_any", "test_empty"]
 
 
 def test_what_only_shares_a_fixture_s_name_is_left_untouched(recorded):
